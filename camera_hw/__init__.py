@@ -1,0 +1,1 @@
+"""From a Boolean circuit to Aquila, and back to a checked SAT witness."""

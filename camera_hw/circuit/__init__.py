@@ -1,0 +1,1 @@
+"""Boolean circuits: the netlist, its builder, miters, examples and file readers."""

@@ -1,0 +1,1 @@
+"""Circuit to layout: map, plan on tiles, construct, anneal."""

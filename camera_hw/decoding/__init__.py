@@ -1,0 +1,1 @@
+"""Shots to verdicts: the branch criterion, witnesses and statistics."""

@@ -1,0 +1,1 @@
+"""Device profiles: limits, noise figures and prices."""

@@ -1,0 +1,1 @@
+"""Gadget libraries, their contracts, and the search that finds new gadgets."""

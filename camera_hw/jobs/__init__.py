@@ -1,0 +1,1 @@
+"""Braket submission and the durable job store."""

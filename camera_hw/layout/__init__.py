@@ -1,0 +1,1 @@
+"""The weighted king subgraph: its certificate, pinning and exact optima."""

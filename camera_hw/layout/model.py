@@ -1,0 +1,66 @@
+"""The weighted king subgraph whose maximum-weight independent sets are a circuit's truth table."""
+
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import model_validator
+
+from camera_hw.circuit.netlist import Circuit
+from camera_hw.gadgets.king import king_edges
+from camera_hw.layout.certify import certify
+from camera_hw.layout.parts import Atom, PlacedGadget, Port
+from camera_hw.saved import Saved
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class Layout(Saved):
+    """A compiled circuit. It is certified whenever one is made or loaded.
+
+    `wires` are paths of atom indices, both end pins included. Each edge of a wire adds 1 to the
+    weight of its two atoms and 1 to `reference_weight` (W*), and inverts the signal.
+    """
+
+    kind: Literal["layout"] = "layout"
+    atoms: tuple[Atom, ...]
+    reference_weight: int
+    ports: tuple[Port, ...]
+    gadgets: tuple[PlacedGadget, ...]
+    wires: tuple[tuple[int, ...], ...]
+    circuit: Circuit
+    settings: dict[str, str | int | float | bool | None] = {}  # noqa: RUF012 (pydantic copies it)
+
+    @model_validator(mode="after")
+    def _certify(self) -> Self:
+        certify(self.circuit, self.atoms, self.ports, self.gadgets, self.wires, self.reference_weight)
+        return self
+
+    @property
+    def sites(self) -> list[tuple[int, int]]:
+        return [(atom.x, atom.y) for atom in self.atoms]
+
+    @property
+    def edges(self) -> list[tuple[int, int]]:
+        """Pairs of atom indices that blockade each other, the lower index first."""
+        return king_edges(self.sites)
+
+    @property
+    def window(self) -> tuple[int, int]:
+        """Columns and rows of the smallest box around the atoms."""
+        if not self.atoms:
+            return 0, 0
+        xs, ys = zip(*self.sites, strict=True)
+        return max(xs) - min(xs) + 1, max(ys) - min(ys) + 1
+
+    def to_networkx(self) -> "networkx.Graph":
+        """The king graph on atom indices, with `pos`, `weight` and `ports` on each node."""
+        import networkx
+
+        graph = networkx.Graph(reference_weight=self.reference_weight)
+        for index, atom in enumerate(self.atoms):
+            graph.add_node(index, pos=(atom.x, atom.y), weight=atom.weight, ports=[])
+        for port in self.ports:
+            if port.atom is not None:
+                graph.nodes[port.atom]["ports"].append(port.model_dump(include={"name", "role", "negated"}))
+        graph.add_edges_from(self.edges)
+        return graph

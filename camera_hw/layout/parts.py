@@ -1,0 +1,40 @@
+"""The pieces that a layout is made of."""
+
+from typing import Literal
+
+from camera_hw.saved import Value
+
+
+class Atom(Value):
+    """A site of the king grid, in lattice units."""
+
+    x: int
+    y: int
+    weight: Literal[1, 2]
+
+
+class Port(Value):
+    """A port's bit is its atom's occupation XOR `negated`.
+
+    `atom` is None for an unused input, and for a constant output, which sets `constant`.
+    """
+
+    name: str
+    role: Literal["input", "output"]
+    atom: int | None
+    negated: bool = False
+    constant: Literal[0, 1] | None = None
+
+
+class PlacedGadget(Value):
+    """A gadget on the grid. It carries its own weights, so a layout is checked without any library.
+
+    `atoms`, `inputs` and `outputs` are indices into the layout's atoms. `weights` is this gadget's
+    share of each of its atoms' weight. In its optima the outputs are functions of the inputs.
+    """
+
+    name: str
+    atoms: tuple[int, ...]
+    weights: tuple[Literal[1, 2], ...]
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]

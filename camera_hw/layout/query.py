@@ -1,0 +1,94 @@
+"""Pinning ports: the paper's branching, which deletes atoms and credits their weight."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from camera_hw.errors import InputError, printable
+from camera_hw.layout.model import Layout
+
+
+@dataclass(frozen=True)
+class Query:
+    """A layout with some ports pinned.
+
+    `atoms` are the layout's atom indices that remain, and `excited` those deleted as occupied. The pins
+    can be met exactly when the remaining atoms have an independent set of `target_weight`. When
+    simplification or the pins alone settle that, `decided` is the verdict and `reason` says why.
+    """
+
+    layout: Layout
+    pins: dict[str, int]
+    atoms: tuple[int, ...]
+    excited: tuple[int, ...]
+    target_weight: int
+    decided: Literal["sat", "unsat"] | None = None
+    reason: str = ""
+
+
+def pin(layout: Layout, pins: Mapping[str, int] | None = None) -> Query:
+    """Pin ports to bits. `{}` leaves every port free; None pins a single output to 1."""
+    chosen = checked_pins(layout.circuit.inputs, layout.circuit.outputs, pins)
+    occupation: dict[int, tuple[int, str]] = {}
+    conflict = ""
+    for port in (port for port in layout.ports if port.name in chosen):
+        bit = chosen[port.name]
+        label = f"{printable(port.name)}={bit}"
+        if port.atom is not None:
+            wanted, other = occupation.setdefault(port.atom, (bit ^ port.negated, label))
+            if wanted != bit ^ port.negated:
+                conflict = f"{other} and {label} ask opposite values of one atom"
+        elif port.constant not in (None, bit):
+            conflict = f"{printable(port.name)} simplifies to the constant {port.constant}"
+
+    excited = {atom for atom, (bit, _) in occupation.items() if bit}
+    deleted = set(occupation)
+    for a, b in layout.edges:
+        if a in excited and b in excited:
+            conflict = f"{occupation[a][1]} and {occupation[b][1]} need two neighbouring atoms excited"
+        if a in excited or b in excited:
+            deleted |= {a, b}
+    atoms = tuple(index for index in range(len(layout.atoms)) if index not in deleted)
+    target = layout.reference_weight - sum(layout.atoms[atom].weight for atom in excited)
+
+    decided: Literal["sat", "unsat"] | None = None
+    reason = ""
+    if conflict:
+        decided, reason = "unsat", conflict
+    elif not atoms:
+        decided = "sat" if target == 0 else "unsat"
+        reason = "the pins leave no atoms" if layout.atoms else "the circuit simplifies to no atoms"
+    elif not occupation and any(port.constant is not None and port.name in chosen for port in layout.ports):
+        decided, reason = "sat", "each pinned output simplifies to its pinned value"
+    return Query(layout, chosen, atoms, tuple(sorted(excited)), target, decided, reason)
+
+
+def checked_pins(
+    inputs: tuple[str, ...], outputs: tuple[str, ...], pins: Mapping[str, int] | None
+) -> dict[str, int]:
+    """The pins that a request means. It needs only port names, so mistakes surface before compiling."""
+    if pins is None:
+        if len(outputs) == 1:
+            return {outputs[0]: 1}
+        found = f"{len(outputs)} outputs: {_listed(outputs)}" if outputs else "no outputs"
+        raise InputError(
+            f"The circuit has {found}. Say what to ask with --pin NAME=BIT, or ask for the whole truth "
+            "table with --free (in Python, pins={name: bit} or pins={})."
+        )
+    names = dict.fromkeys(inputs + outputs)
+    for name, bit in pins.items():
+        if name not in names:
+            close = difflib.get_close_matches(
+                str(name).lower(), lowered := {n.lower(): n for n in names}, n=1
+            )
+            hint = f" Did you mean {printable(lowered[close[0]])}?" if close else ""
+            raise InputError(f"There is no port {name!r}.{hint} The ports are: {_listed(tuple(names))}.")
+        if bit not in (0, 1):
+            raise InputError(f"Port {name!r} is pinned to {bit!r}. A pin is 0 or 1.")
+    return {name: int(pins[name]) for name in names if name in pins}
+
+
+def _listed(names: tuple[str, ...], most: int = 40) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(printable(name, 60) for name in names[:most]) + more

@@ -1,0 +1,1 @@
+"""Query to program: pitch, detunings, rounding, validation, tiling and Braket IR."""

@@ -1,0 +1,1 @@
+"""Waveforms and pulse shapes."""

@@ -1,0 +1,1 @@
+"""Measured bits, and readers for the files that hold them."""

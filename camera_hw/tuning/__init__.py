@@ -1,0 +1,1 @@
+"""Pulse optimisation and parameter sweeps."""
