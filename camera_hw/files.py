@@ -73,7 +73,7 @@ def parse_json(text: str, source: str) -> Any:
         return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{source}, line {error.lineno}: not valid JSON ({error.msg}). The file may be damaged or cut off."
+            f"{source}, line {error.lineno}: not valid JSON ({error.msg}). It may be damaged or cut off."
         ) from None
     except (RecursionError, ValueError):
         raise InputError(f"{source}: the JSON is nested too deeply or holds an oversized number.") from None

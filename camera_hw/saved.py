@@ -57,7 +57,7 @@ def _check_version(version: Any, newest: int, source: str) -> None:
         )
     if version > newest:
         raise InputError(
-            f"{source} has format version {version}, and this camera_hw reads up to {newest}. Upgrade camera_hw."
+            f"{source} has format version {version}; this release reads up to {newest}. Upgrade camera_hw."
         )
 
 
