@@ -1,0 +1,1 @@
+"""Circuit file readers, one file per format. `read.py` chooses among them."""
