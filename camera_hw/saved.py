@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from camera_hw.errors import InputError, printable
-from camera_hw.files import PathLike, read_json, write_atomic
+from camera_hw.files import PathLike, read_json, read_toml, write_atomic
 
 
 class Value(BaseModel):
@@ -34,7 +34,7 @@ class Saved(Value):
         """Check parsed JSON or TOML. `source` names it in errors."""
         kind = cls.model_fields["kind"].default
         if not isinstance(document, dict) or "format_version" not in document:
-            raise InputError(f"{source}: not a camera_hw {kind} file (it has no format_version).")
+            raise InputError(f"{source}: not a camera_hw {kind} file: it has no format_version.")
         if document.get("kind", kind) != kind:
             raise InputError(
                 f"{source} is a {printable(document['kind'], 40)} file, where a {kind} file is needed."
@@ -48,6 +48,21 @@ class Saved(Value):
     def model_post_init(self, context: Any, /) -> None:
         # A value nested in another file never passes through from_document.
         _check_version(self.format_version, self.VERSION, f"the {self.kind}")
+
+
+class SavedToml(Saved):
+    """A saved value that people edit, and so is kept as TOML."""
+
+    def save(self, path: PathLike) -> None:
+        """Write this value as TOML, atomically."""
+        import tomli_w
+
+        write_atomic(path, tomli_w.dumps(self.model_dump(exclude_none=True)))
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Read and check a TOML file."""
+        return cls.from_document(read_toml(path), str(path))
 
 
 def _check_version(version: Any, newest: int, source: str) -> None:

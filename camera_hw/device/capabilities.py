@@ -1,0 +1,90 @@
+"""Braket's device properties (SI units) as a device profile."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from camera_hw.device.profile import Device, Limits, LocalLimits
+from camera_hw.errors import InputError
+from camera_hw.exact_decimal import exact
+
+# Powers of ten from SI to µm or µs, to rad/µs, to rad/µs², and to rad/µs·µm⁶.
+_MICRO, _RATE, _SLEW, _C6 = 6, -6, -12, 30
+
+
+def device_from_capabilities(capabilities: Mapping[str, Any], profile: Device) -> Device:
+    """The limits that the service states now. `profile` supplies what the document leaves out.
+
+    That is the task price, the noise figures, the experimental geometries, which never show in the
+    document, and the local detuning's limits, whose absence does not mean that it is refused.
+    """
+    try:
+        paradigm, service = capabilities["paradigm"], capabilities["service"]
+        limits = _limits(paradigm, service["shotsRange"], profile)
+        stated_local = paradigm["rydberg"].get("rydbergLocal")
+        cost = service.get("deviceCost") or {}
+        shot_price = cost["price"] if cost.get("unit") == "shot" else profile.price.shot
+        changes = {
+            "c6": _scaled(paradigm["rydberg"]["c6Coefficient"], _C6),
+            "limits": limits,
+            "local": _local_limits(stated_local) if stated_local else profile.local,
+            "price": {"task": profile.price.task, "shot": shot_price},
+        }
+        return Device.model_validate(dict(profile) | changes)
+    except (KeyError, IndexError, TypeError, AttributeError, ValueError, ArithmeticError) as error:
+        reason = str(error).splitlines()[0]
+        raise InputError(
+            f"The device properties are not those of a Rydberg array ({type(error).__name__}: {reason}). "
+            "Check the device's ARN, or upgrade camera_hw."
+        ) from None
+
+
+def _scaled(number: float | str, power: int) -> float:
+    return float(exact(number).scaleb(power))
+
+
+def _limits(paradigm: Mapping[str, Any], shots: list[int], profile: Device) -> Limits:
+    area, geometry = paradigm["lattice"]["area"], paradigm["lattice"]["geometry"]
+    drive = paradigm["rydberg"]["rydbergGlobal"]
+    height, row_gap = _scaled(area["height"], _MICRO), _scaled(geometry["spacingVerticalMin"], _MICRO)
+    if profile.experimental_geometry:
+        height, row_gap = max(height, profile.limits.height), min(row_gap, profile.limits.row_gap_min)
+    return Limits(
+        width=_scaled(area["width"], _MICRO),
+        height=height,
+        distance_min=_scaled(geometry["spacingRadialMin"], _MICRO),
+        row_gap_min=row_gap,
+        position_grid=_scaled(geometry["positionResolution"], _MICRO),
+        sites_max=geometry["numberSitesMax"],
+        atoms_max=paradigm["qubitCount"],
+        rabi_max=_scaled(drive["rabiFrequencyRange"][1], _RATE),
+        rabi_grid=_scaled(drive["rabiFrequencyResolution"], _RATE),
+        rabi_slew=_scaled(drive["rabiFrequencySlewRateMax"], _SLEW),
+        detuning_min=_scaled(drive["detuningRange"][0], _RATE),
+        detuning_max=_scaled(drive["detuningRange"][1], _RATE),
+        detuning_grid=_scaled(drive["detuningResolution"], _RATE),
+        detuning_slew=_scaled(drive["detuningSlewRateMax"], _SLEW),
+        phase_min=drive["phaseRange"][0],
+        phase_max=drive["phaseRange"][1],
+        phase_grid=drive["phaseResolution"],
+        duration_min=_scaled(drive["timeMin"], _MICRO),
+        duration_max=_scaled(drive["timeMax"], _MICRO),
+        time_grid=_scaled(drive["timeResolution"], _MICRO),
+        time_gap_min=_scaled(drive["timeDeltaMin"], _MICRO),
+        shots_min=shots[0],
+        shots_max=shots[1],
+        program_bytes_max=profile.limits.program_bytes_max,
+    )
+
+
+def _local_limits(local: Mapping[str, Any]) -> LocalLimits:
+    return LocalLimits(
+        detuning_min=_scaled(local["detuningRange"][0], _RATE),
+        detuning_max=_scaled(local["detuningRange"][1], _RATE),
+        slew=_scaled(local["detuningSlewRateMax"], _SLEW),
+        coefficient_min=local["siteCoefficientRange"][0],
+        coefficient_max=local["siteCoefficientRange"][1],
+        sites_max=local["numberLocalDetuningSitesMax"],
+        distance_min=_scaled(local["spacingRadialMin"], _MICRO),
+        time_grid=_scaled(local["timeResolution"], _MICRO),
+        time_gap_min=_scaled(local["timeDeltaMin"], _MICRO),
+    )

@@ -1,0 +1,164 @@
+"""A device profile: limits, published noise figures and prices. Units are µm, µs and rad/µs."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+
+from camera_hw.errors import InputError
+from camera_hw.exact_decimal import exact, snap
+from camera_hw.files import PathLike, find_preset, read_toml
+from camera_hw.saved import SavedToml, Value
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+class Limits(Value):
+    width: PositiveFloat
+    height: PositiveFloat
+    distance_min: PositiveFloat
+    row_gap_min: PositiveFloat
+    position_grid: PositiveFloat
+    sites_max: PositiveInt
+    atoms_max: PositiveInt
+    rabi_max: PositiveFloat
+    rabi_grid: PositiveFloat
+    rabi_slew: PositiveFloat
+    detuning_min: float
+    detuning_max: float
+    detuning_grid: PositiveFloat
+    detuning_slew: PositiveFloat
+    net_detuning_max: PositiveFloat | None = None
+    phase_min: float
+    phase_max: float
+    phase_grid: PositiveFloat
+    duration_min: NonNegativeFloat
+    duration_max: PositiveFloat
+    time_grid: PositiveFloat
+    time_gap_min: PositiveFloat
+    shots_min: PositiveInt
+    shots_max: PositiveInt
+    program_bytes_max: PositiveInt
+
+
+class LocalLimits(Value):
+    """Limits of the local detuning. `sites_max` and `distance_min` concern sites with a non-zero coefficient."""
+
+    detuning_min: float
+    detuning_max: float
+    slew: PositiveFloat
+    coefficient_min: float
+    coefficient_max: float
+    sites_max: PositiveInt
+    distance_min: PositiveFloat
+    time_grid: PositiveFloat
+    time_gap_min: PositiveFloat
+
+
+class Noise(Value):
+    """Probabilities per atom, and RMS errors. A figure that is left out is no error at all."""
+
+    filling_error: Probability = 0
+    atom_loss: Probability = 0
+    atom_capture: Probability = 0
+    imaging_false_positive: Probability = 0
+    imaging_false_negative: Probability = 0
+    ground_detection_error: Probability = 0
+    rydberg_detection_error: Probability = 0
+    ground_preparation_error: Probability = 0
+    site_position_error: NonNegativeFloat = 0
+    thermal_position_error: NonNegativeFloat = 0
+    rabi_global_error: NonNegativeFloat = 0
+    rabi_inhomogeneity: NonNegativeFloat = 0
+    detuning_error: NonNegativeFloat = 0
+    detuning_inhomogeneity: NonNegativeFloat = 0
+    t1: PositiveFloat | None = None
+    t2_echo: PositiveFloat | None = None
+    t2_rabi: PositiveFloat | None = None
+    t2_star: PositiveFloat | None = None
+    local_waveform_error: NonNegativeFloat = 0
+    local_coefficient_error: NonNegativeFloat = 0
+    local_crosstalk: NonNegativeFloat = 0
+    local_incoherent_bright: NonNegativeFloat = 0
+    local_incoherent_dark: NonNegativeFloat = 0
+
+
+class Price(Value):
+    """US dollars."""
+
+    task: NonNegativeFloat
+    shot: NonNegativeFloat
+
+
+class Device(SavedToml):
+    """A machine. `local` is None if it has no local detuning."""
+
+    kind: Literal["device"] = "device"
+    name: str
+    arn: str
+    c6: PositiveFloat
+    experimental_geometry: bool = False
+    limits: Limits
+    local: LocalLimits | None = None
+    noise: Noise = Noise()
+    price: Price
+
+    @property
+    def safe_pitch(self) -> float:
+        """The smallest pitch that is legal for every layout, whichever atoms the local field addresses."""
+        limits = self.limits
+        closest = max(limits.distance_min, limits.row_gap_min, self.local.distance_min if self.local else 0)
+        return float(snap(closest, limits.position_grid, "ROUND_CEILING"))
+
+    def window(self, pitch: float | None = None) -> tuple[int, int]:
+        """Columns and rows of the lattice that fit the device's area."""
+        step = exact(pitch or self.safe_pitch)
+        return int(exact(self.limits.width) / step) + 1, int(exact(self.limits.height) / step) + 1
+
+    def holds(self, window: tuple[int, int], atoms: int, pitch: float | None = None) -> bool:
+        """Whether a layout fits, as it is or turned by a quarter."""
+        fits = all(a <= b for a, b in zip(sorted(window), sorted(self.window(pitch)), strict=True))
+        return fits and atoms <= min(self.limits.sites_max, self.limits.atoms_max)
+
+    def cost(self, shots: int) -> float:
+        """US dollars for this many shots, split into as few tasks as the device allows."""
+        tasks = -(-shots // self.limits.shots_max)
+        return float(tasks * exact(self.price.task) + shots * exact(self.price.shot))
+
+
+def load_device(device: Device | PathLike = "aquila") -> Device:
+    """A built-in profile by name, or a TOML file. A file may start from a built-in one with `extends`."""
+    if isinstance(device, Device):
+        return device
+    path = find_preset("devices", device)
+    document = read_toml(path)
+    if (base := document.pop("extends", None)) is not None:
+        if (
+            not isinstance(base, str)
+            or find_preset("devices", base).parent != find_preset("devices", "aquila").parent
+        ):
+            raise InputError(f'{path}: `extends` must name a built-in device, such as "aquila".')
+        document = _overlaid(load_device(base).model_dump(), document)
+    return Device.from_document(document, str(path))
+
+
+def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = base | changes
+    for key, table in changes.items():
+        if isinstance(table, dict) and isinstance(base.get(key), dict):
+            merged[key] = base[key] | table
+    return merged
+
+
+def too_large(device: Device, window: tuple[int, int], atoms: int, pitch: float | None = None) -> str:
+    """Why a layout does not fit, and whether the tall geometry would hold it."""
+    columns, rows = device.window(pitch)
+    most = min(device.limits.sites_max, device.limits.atoms_max)
+    tall = load_device("aquila-tall")
+    if tall.holds(window, atoms, pitch):
+        mend = "The tall geometry would hold it: use --device aquila-tall."
+    else:
+        mend = "The tall geometry ({}×{} sites) would not hold it either.".format(*tall.window(pitch))
+    return (
+        f"{atoms} atoms in {window[0]}×{window[1]} sites, and {device.name} holds {most} atoms in "
+        f"{columns}×{rows} sites at a pitch of {pitch or device.safe_pitch:g} µm. {mend}"
+    )

@@ -1,0 +1,158 @@
+"""Query, device and schedule to a program: scale, choose detunings, round, then validate."""
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from camera_hw.device.profile import Device, load_device, too_large
+from camera_hw.errors import InputError, warn
+from camera_hw.exact_decimal import exact, snap
+from camera_hw.files import PathLike
+from camera_hw.layout.model import Layout
+from camera_hw.layout.query import Query, pin
+from camera_hw.program.detunings import final_detunings
+from camera_hw.program.hamiltonian import Hamiltonian, Series
+from camera_hw.program.model import DetuningMode, Program
+from camera_hw.program.tiling import tile as tiled
+from camera_hw.program.validate import check_limits
+from camera_hw.schedule.model import Schedule, load_schedule
+
+MAX_UNCHECKED_ATOMS = 2000
+OPT_OUT = "To emulate it all the same, add --no-check (check=False in Python)."
+
+_COEFFICIENT_GRID = Decimal("0.000001")  # the device has none; this keeps the document short
+
+
+def build_program(
+    layout: Layout,
+    pins: Mapping[str, int] | None = None,
+    *,
+    device: Device | PathLike = "aquila",
+    schedule: Schedule | PathLike = "default",
+    detuning: DetuningMode = "two-level",
+    pitch: float | None = None,
+    tile: bool = False,
+    check: bool = True,
+) -> Program:
+    """The program that asks the atoms for a row of the truth table that meets `pins`.
+
+    `pins={}` leaves every port free, and None pins a single output to 1. `pitch`, in µm, overrides the
+    chosen one. `check=False` waives the device's limits, for emulation only.
+    """
+    device, schedule = load_device(device), load_schedule(schedule)
+    if detuning not in get_args(DetuningMode):
+        raise InputError(f"The detuning is {detuning!r}. Choose two-level or per-site.")
+    query = pin(layout, pins)
+    if query.decided:
+        raise InputError(
+            f"There is nothing to run: {query.reason}, so the answer is {query.decided}. "
+            "`solve` reports it without any program."
+        )
+    check = check and not schedule.emulation_only
+    pitch = schedule.pitch if pitch is None else pitch
+    step = choose_pitch(device) if pitch is None else _on_grid(pitch, device)
+    sites = _register(query, device, step, check)
+    final = final_detunings(query, float(step), device.c6, detuning, schedule)
+    hamiltonian, copies = _pulse(sites, final, schedule, device), 1
+    if tile:
+        hamiltonian, copies = tiled(hamiltonian, device)
+        if copies == 1:
+            warn("The layout is too large to tile: the program holds one copy.")
+    ahs = hamiltonian.to_ahs()
+    if check:
+        check_limits(ahs, device, hint=OPT_OUT)
+    return Program(
+        layout=layout,
+        pins=query.pins,
+        site_atoms=query.atoms * copies,
+        target_weight=query.target_weight,
+        ahs=ahs,
+        copies=copies,
+        pitch=float(step),
+        detuning=detuning,
+        checked=check,
+        device=device,
+        schedule=schedule,
+    )
+
+
+def choose_pitch(device: Device) -> Decimal:
+    """Put the blockade radius at full drive between the diagonal, √2·a, and the next distance, 2·a.
+
+    The geometric mean of the two leaves equal room on both sides. The device's limits come first.
+    """
+    radius = (device.c6 / device.limits.rabi_max) ** (1 / 6)
+    ideal = snap(radius / math.sqrt(2 * math.sqrt(2)), device.limits.position_grid, "ROUND_FLOOR")
+    return max(ideal, exact(device.safe_pitch))
+
+
+def _on_grid(pitch: float, device: Device) -> Decimal:
+    if not 0.5 <= pitch <= 1000:
+        raise InputError(
+            f"The pitch is {pitch:g}. Give it in µm, from 0.5 to 1000; {device.safe_pitch:g} is usual."
+        )
+    step = snap(pitch, device.limits.position_grid)
+    if step != exact(pitch):
+        warn(f"The pitch {pitch:g} µm was rounded to {step} µm, on the device's grid.")
+    return step
+
+
+def _register(
+    query: Query, device: Device, pitch: Decimal, check: bool
+) -> tuple[tuple[Decimal, Decimal], ...]:
+    """Sites in µm, turned by a quarter if only that fits."""
+    lattice = np.array(query.layout.sites)[list(query.atoms)]
+    lattice -= lattice.min(axis=0)
+    width, height = (lattice.max(axis=0) + 1).tolist()
+    # A layout that only an overridden pitch makes too large is left to the validator, which names the mend.
+    loosest = min(float(pitch), device.safe_pitch)
+    if check and not device.holds((width, height), len(lattice), loosest):
+        raise InputError(
+            f"The layout is too large: it needs {too_large(device, (width, height), len(lattice), loosest)} "
+            "Compiling with --device searches for one that fits, and --backend exact takes any size."
+        )
+    if len(lattice) > MAX_UNCHECKED_ATOMS:
+        raise InputError(
+            f"A program holds at most {MAX_UNCHECKED_ATOMS} atoms, not {len(lattice)}. Use --backend exact."
+        )
+    columns, rows = device.window(float(pitch))
+    if (width > columns or height > rows) and height <= columns and width <= rows:
+        lattice = np.column_stack([height - 1 - lattice[:, 1], lattice[:, 0]])
+    return tuple((x * pitch, y * pitch) for x, y in lattice.tolist())
+
+
+def _pulse(
+    sites: tuple[tuple[Decimal, Decimal], ...], final: np.ndarray, schedule: Schedule, device: Device
+) -> Hamiltonian:
+    """The local field can only lower a detuning, so the global one follows the highest atom."""
+    limits = device.limits
+
+    def series(times: ArrayLike, values: ArrayLike, grid: float) -> Series:
+        return Series(
+            tuple(snap(time, limits.time_grid) for time in np.asarray(times).tolist()),
+            tuple(snap(value, grid) for value in np.asarray(values).tolist()),
+        )
+
+    offset, bias = schedule.offset, schedule.bias
+    times = sorted({*offset.times, *bias.times})
+    top, spread = final.max(), np.ptp(final)
+    sweep = np.interp(times, offset.times, offset.values) + top * np.interp(times, bias.times, bias.values)
+    # Even a local field of all zeros shortens the coherence time, so equal detunings go without one.
+    addressed = spread > 1e-6
+    return Hamiltonian(
+        sites=sites,
+        filling=(1,) * len(sites),
+        rabi=series(schedule.rabi.times, schedule.rabi.values, limits.rabi_grid),
+        phase=series([0, times[-1]], [0, 0], limits.phase_grid),
+        detuning=series(times, sweep, limits.detuning_grid),
+        local=series(bias.times, -spread * np.array(bias.values), limits.detuning_grid)
+        if addressed
+        else None,
+        pattern=tuple(snap(h, _COEFFICIENT_GRID) for h in ((top - final) / spread).tolist())
+        if addressed
+        else (),
+    )

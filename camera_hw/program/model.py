@@ -1,0 +1,71 @@
+"""The one value that every emulator and the hardware take."""
+
+from typing import Any, Literal, Self
+
+from pydantic import PositiveFloat, PositiveInt, model_validator
+
+from camera_hw.device.profile import Device
+from camera_hw.layout.model import Layout
+from camera_hw.layout.query import Query, pin
+from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.saved import Saved
+from camera_hw.schedule.model import Schedule
+
+DetuningMode = Literal["two-level", "per-site"]
+
+
+class Program(Saved):
+    """A pinned layout on a device, with its pulse. `ahs` is the document that is emulated or submitted.
+
+    A tiled program lists its sites copy by copy. `checked` is False when the device's limits were
+    waived, which emulators honour and hardware submission never does.
+    """
+
+    kind: Literal["program"] = "program"
+    layout: Layout
+    pins: dict[str, int]
+    site_atoms: tuple[int, ...]
+    target_weight: int
+    ahs: dict[str, Any]
+    copies: PositiveInt = 1
+    pitch: PositiveFloat
+    detuning: DetuningMode = "two-level"
+    checked: bool = True
+    device: Device
+    schedule: Schedule
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        query, hamiltonian = self.query, self.hamiltonian
+        if (
+            len(self.site_atoms) != len(query.atoms) * self.copies
+            or self.site_atoms != query.atoms * self.copies
+        ):
+            raise ValueError("site_atoms are not the atoms that the pins leave")
+        if self.target_weight != query.target_weight:
+            raise ValueError(
+                f"target_weight is {self.target_weight}, but the pins give {query.target_weight}"
+            )
+        if sum(hamiltonian.filling) != len(self.site_atoms) or not all(hamiltonian.filling):
+            raise ValueError(
+                f"the register does not have one filled site for each of {len(self.site_atoms)} atoms"
+            )
+        return self
+
+    @property
+    def query(self) -> Query:
+        return pin(self.layout, self.pins)
+
+    @property
+    def hamiltonian(self) -> Hamiltonian:
+        """`ahs` in µm, µs and rad/µs."""
+        return Hamiltonian.from_ahs(self.ahs)
+
+    @property
+    def sites_per_copy(self) -> int:
+        return len(self.site_atoms) // self.copies
+
+    @property
+    def needs_experimental(self) -> bool:
+        """Whether the task must opt in to Braket's experimental capabilities."""
+        return self.hamiltonian.local is not None or self.device.experimental_geometry
