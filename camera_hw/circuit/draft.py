@@ -11,7 +11,7 @@ MAX_PORTS = 1_000_000
 
 # A net is its name, or a number if it has none: a number cannot clash with anything that a user writes.
 Net = str | int
-ZERO, ONE = 0, 1
+ZERO, ONE, UNKNOWN = 0, 1, 2
 
 _WIRING = ("BUF", "CONST0", "CONST1")
 
@@ -61,7 +61,7 @@ class Draft:
         self.labels: dict[Net, str] = {}
         self._drivers: dict[Net, Driver] = {ZERO: Driver("CONST0", (), 0), ONE: Driver("CONST1", (), 0)}
         self._named: dict[Net, str] = {}
-        self._last = ONE
+        self._last = UNKNOWN
 
     def __len__(self) -> int:
         return len(self._drivers) + len(self.inputs)
@@ -69,8 +69,8 @@ class Draft:
     def error(self, cause: str, line: int | None = None) -> InputError:
         return refusal(self.source, self.line if line is None else line, cause)
 
-    def note(self, text: str) -> None:
-        warn(str(self.error(text)))
+    def note(self, text: str, line: int | None = None) -> None:
+        warn(str(self.error(text, line)))
 
     def check_size(self, count: int, what: str = "gates", limit: int = MAX_GATES) -> None:
         if count > limit:
@@ -112,11 +112,14 @@ class Draft:
             del self._drivers[value]
             self._named[value] = name
 
+    def current(self, net: Net) -> Net:
+        """The net, under the name that it may since have been given."""
+        return self._named.get(net, net)
+
     def gates(self) -> Iterator[tuple[Net, Driver]]:
-        named = self._named
         for net, driver in self._drivers.items():
-            if not named.keys().isdisjoint(driver.operands):
-                driver = Driver(driver.op, tuple([named.get(n, n) for n in driver.operands]), driver.line)
+            if not self._named.keys().isdisjoint(driver.operands):
+                driver = Driver(driver.op, tuple(map(self.current, driver.operands)), driver.line)
             yield net, driver
 
     def finish(self, name: str) -> Circuit:
@@ -135,10 +138,10 @@ class Draft:
             text[net] = names.fresh(f"n{count}")
         gates = [Gate(text[n], drivers[n].op, tuple([text[o] for o in drivers[n].operands])) for n in order]
         outputs: dict[str, None] = {}
-        for output, self.line in self.outputs:
+        for output, line in self.outputs:
             if output in outputs:
                 gates.append(Gate(names.fresh(output), "BUF", (output,)))
-                self.note(f"output {quoted(output)} is listed again, now as {quoted(gates[-1].name)}.")
+                self.note(f"output {quoted(output)} is listed again, now as {quoted(gates[-1].name)}.", line)
                 output = gates[-1].name
             outputs[output] = None
         return Circuit(name=name, inputs=tuple(self.inputs), outputs=tuple(outputs), gates=tuple(gates))
@@ -176,6 +179,11 @@ class Draft:
             loop = [self.labels.get(step, step) for step in path[path.index(net) :]]
             shown = listed(step for step in loop if isinstance(step, str))
             return self.error(f"a loop runs through {shown}. A combinational circuit has no feedback.", line)
+        if net == UNKNOWN:
+            return self.error(
+                "an x or z value is used here. Replace it with 0 or 1, as Yosys's `setundef -zero` does.",
+                line,
+            )
         return self.error(
             f"{'net' if path else 'output'} {quoted(self.labels.get(net, net))} is undriven: it is not an "
             "input, and no gate gives it a value. Check the name, and that the file is complete.",
