@@ -1,0 +1,35 @@
+"""Classical repair of near misses. It solves small circuits by itself, so it stands beside a control."""
+
+import numpy as np
+
+from camera_hw.decoding.result import Repair
+from camera_hw.decoding.samples import Samples
+from camera_hw.decoding.witnesses import tally
+
+
+def repaired(samples: Samples) -> Samples:
+    """Drop the lightest, most crowded atom of each violation, then add free atoms, the heaviest first."""
+    neighbours: list[list[int]] = [[] for _ in samples.lanes]
+    for a, b in samples.edges:
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    order = sorted(range(len(neighbours)), key=lambda k: (samples.atom_weights[k], -len(neighbours[k])))
+    lanes = samples.lanes.copy()
+    for k in order:
+        lanes[k] &= ~np.bitwise_or.reduce(lanes[neighbours[k]])
+    for k in reversed(order):
+        lanes[k] |= ~np.bitwise_or.reduce(lanes[neighbours[k]])
+    return Samples(samples.query, lanes, samples.count)
+
+
+def repair_report(samples: Samples) -> Repair:
+    noise = np.random.default_rng(0).integers(0, 256, samples.lanes.shape, dtype=np.uint8)
+    mended, control = repaired(samples), repaired(Samples(samples.query, noise, samples.count))
+    return Repair(
+        samples=samples.count,
+        optimal=int(mended.optimal.sum()),
+        witness=int(mended.witness.sum()),
+        random_optimal=int(control.optimal.sum()),
+        random_witness=int(control.witness.sum()),
+        witnesses=tally(samples.query.layout.circuit, mended.input_rows(mended.witness))[0],
+    )

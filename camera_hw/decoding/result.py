@@ -1,0 +1,137 @@
+"""What a run found, and how far it can be trusted."""
+
+from typing import Any, Literal, Self, cast
+
+from camera_hw.circuit.miter import Comparison
+from camera_hw.layout.model import Layout
+from camera_hw.program.model import Program
+from camera_hw.saved import Saved, Value
+
+Verdict = Literal["sat", "unsat", "unknown"]
+
+
+class Witness(Value):
+    """Inputs that meet the pins, with the outputs that the source circuit gives for them.
+
+    `count` is the number of samples that spelled it, and 1 when nothing was sampled.
+    """
+
+    inputs: dict[str, int]
+    outputs: dict[str, int]
+    count: int
+
+
+class Loading(Value):
+    """Samples taken, and those with every atom present before the pulse. A tiled shot is several samples."""
+
+    total: int
+    loaded: int
+
+
+class Counts(Loading):
+    """Loaded samples with no excited edge, those of them at the target weight, and all that meet the pins."""
+
+    independent: int
+    optimal: int
+    witness: int
+
+
+class Rate(Value):
+    """A share with its 95% interval. With no hit, `high` is the one-sided bound. Exact if all agree."""
+
+    value: float
+    low: float
+    high: float
+
+
+class WeightBin(Value):
+    """Loaded samples of one weight: independent sets, and those that violate the blockade."""
+
+    weight: int
+    independent: int
+    violating: int
+
+
+class Budget(Value):
+    """Paid shots for a witness at 99% confidence: at the measured rate, and at its interval's low end."""
+
+    shots: int
+    cost_usd: float
+    shots_high: int
+    cost_usd_high: float
+
+
+class Repair(Value):
+    """The loaded samples after classical repair, beside as many random strings after the same repair."""
+
+    samples: int
+    optimal: int
+    witness: int
+    random_optimal: int
+    random_witness: int
+    witnesses: tuple[Witness, ...]
+
+
+class Task(Value):
+    """One task's share of merged shots."""
+
+    task: int
+    id: str | None
+    shots: Counts | Loading
+    densities: tuple[float, ...]
+
+
+class Result(Saved):
+    """A verdict with its evidence. docs/results.md describes each field.
+
+    `witnesses` lists the most frequent first, up to a cap; `distinct_witnesses` counts them all, and is
+    None if that is not known. `best_shot` holds the layout's excited atoms in the best sample. `layout`
+    is set only where there is no `program` to hold it.
+    """
+
+    kind: Literal["result"] = "result"
+    verdict: Verdict
+    reason: str
+    witnesses: tuple[Witness, ...] = ()
+    distinct_witnesses: int | None = None
+    shots: Counts | Loading = Counts(total=0, loaded=0, independent=0, optimal=0, witness=0)
+    paid_shots: int = 0
+    copies: int = 1
+    witness_rate: Rate | None = None
+    optimal_rate: Rate | None = None
+    random_rate: Rate | None = None
+    budget: Budget | None = None
+    repair: Repair | None = None
+    target_weight: int | None = None
+    best_weight: int | None = None
+    best_shot: tuple[int, ...] | None = None
+    histogram: tuple[WeightBin, ...] = ()
+    densities: tuple[float, ...] = ()
+    tasks: tuple[Task, ...] = ()
+    circuit: str | None = None
+    pins: dict[str, int] | None = None
+    source: str
+    rehearsal: bool = False
+    details: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
+    notes: tuple[str, ...] = ()
+    program: Program | None = None
+    layout: Layout | None = None
+
+    def __str__(self) -> str:
+        return f"{self.verdict}: {self.reason}"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self}>"
+
+    @classmethod
+    def from_document(cls, document: Any, source: str) -> Self:
+        if cls is Result and isinstance(document, dict) and "equivalent" in document:
+            return cast(Self, Equivalence.from_document(document, source))
+        return super().from_document(document, source)
+
+
+class Equivalence(Result):
+    """The result of a miter: `sat` means that the circuits differ. `equivalent` is None when unknown."""
+
+    equivalent: bool | None
+    counterexample: Comparison | None = None

@@ -1,0 +1,111 @@
+"""A result in a few lines of plain text."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from camera_hw.decoding.result import Counts, Equivalence, Rate, Result, Witness
+from camera_hw.errors import printable
+
+_ROWS = 16
+_PORTS = 24
+_DENSITIES = 32
+
+
+def summary(result: Result) -> str:
+    """The verdict, then the evidence. Users' names are shown as text, never as terminal codes."""
+    lines = ["REHEARSAL: emulated shots, not hardware."] if result.rehearsal else []
+    lines.append(f"{_headline(result)}: {result.reason}.")
+    if isinstance(result, Equivalence) and result.counterexample:
+        found = result.counterexample
+        rows = [("inputs", found.a.inputs), ("A gives", found.a.outputs), ("B gives", found.b.outputs)]
+        lines += ["", *aligned([(label, assignment(bits)) for label, bits in rows])]
+    elif result.witnesses:
+        lines += ["", *_table(result.witnesses, result.distinct_witnesses, bool(result.paid_shots))]
+    lines += ["", *aligned(list(_facts(result)))]
+    lines += [f"Note: {note}" for note in result.notes]
+    return "\n".join(map(printable, lines))
+
+
+def aligned(facts: Sequence[tuple[str, str]]) -> list[str]:
+    """Labels and values in two columns."""
+    width = max(len(label) for label, _ in facts)
+    return [f"  {label:<{width}}  {value}" for label, value in facts]
+
+
+def assignment(bits: Mapping[str, int]) -> str:
+    return " ".join(f"{name}={bit}" for name, bit in bits.items())
+
+
+def _headline(result: Result) -> str:
+    if isinstance(result, Equivalence):
+        return {True: "EQUIVALENT", False: "NOT EQUIVALENT", None: "UNKNOWN"}[result.equivalent]
+    return result.verdict.upper()
+
+
+def _table(witnesses: Sequence[Witness], distinct: int | None, sampled: bool) -> list[str]:
+    first = witnesses[0]
+    if len(first.inputs) + len(first.outputs) > _PORTS:
+        shown = 1
+        lines = aligned([("inputs", assignment(first.inputs)), ("outputs", assignment(first.outputs))])
+    else:
+        shown = min(len(witnesses), _ROWS)
+        names = [printable(name, 24) for name in (*first.inputs, "|", *first.outputs)]
+        table = [[*names, "  count" * sampled]]
+        for found in witnesses[:shown]:
+            bits = [*found.inputs.values(), "|", *found.outputs.values()]
+            table.append([*map(str, bits), str(found.count) * sampled])
+        lines = [
+            "  " + " ".join(cell.rjust(len(name)) for cell, name in zip(row, table[0], strict=True)).rstrip()
+            for row in table
+        ]
+    if distinct != shown:
+        more = "perhaps more" if len(witnesses) == shown and not distinct else "more"
+        more = f"{distinct - shown:,} more" if distinct else more
+        lines.append(f"  and {more}" + f"; --json lists {len(witnesses):,}" * (len(witnesses) > shown))
+    return lines
+
+
+def _facts(result: Result) -> Iterator[tuple[str, str]]:
+    if result.pins is not None:
+        yield "query", f"{result.circuit}, {printable(assignment(result.pins), 200) or 'every port free'}"
+    seed = result.details.get("seed")
+    yield "source", result.source + (f", seed {seed}" if seed is not None else "")
+    counts = result.shots
+    if result.paid_shots or result.pins is None:
+        tiling = f" ({result.paid_shots} shots of {result.copies} copies)" * (result.copies > 1)
+        yield "samples", f"{counts.total}{tiling}, {counts.loaded} loaded"
+    elif result.best_weight is not None:
+        yield "weight", f"{result.best_weight} at best, for a target of {result.target_weight}"
+    if isinstance(counts, Counts) and result.optimal_rate and result.witness_rate and result.random_rate:
+        yield "independent", f"{counts.independent}, {_percent(counts.independent / counts.loaded)}"
+        yield "optimal", f"{counts.optimal}, {_share(result.optimal_rate)}, at weight {result.target_weight}"
+        yield "witnesses", f"{counts.witness}, {_share(result.witness_rate)}"
+        yield "by luck", f"{_share(result.random_rate)} of uniformly random inputs"
+    elif result.densities:
+        shown = " ".join(f"{density:.2f}" for density in result.densities[:_DENSITIES])
+        yield "densities", shown + " … (--json lists all)" * (len(result.densities) > _DENSITIES)
+    if budget := result.budget:
+        likely = f"{budget.shots} shot{'s' * (budget.shots > 1)}, ${budget.cost_usd:,.2f}"
+        high = f" (up to {budget.shots_high}, ${budget.cost_usd_high:,.2f})" * (
+            budget.shots_high > budget.shots
+        )
+        yield "99% sure", f"of a witness in {likely}{high}, if hardware matches these samples"
+    if repair := result.repair:
+        control = f"random bits give {repair.random_optimal} and {repair.random_witness}"
+        yield "after repair", f"{repair.optimal} optimal and {repair.witness} witnesses; {control}"
+    for task in result.tasks[:_ROWS]:
+        found = f", {task.shots.witness} witnesses" if isinstance(task.shots, Counts) else ""
+        yield f"task {task.task}", f"{task.shots.loaded} of {task.shots.total} loaded{found}"
+    if len(result.tasks) > _ROWS:
+        yield "", f"and {len(result.tasks) - _ROWS} more tasks; --json lists all"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.1f}%" if share >= 0.001 or not share else f"{100 * share:.2g}%"
+
+
+def _share(rate: Rate) -> str:
+    if rate.low == rate.high:
+        return _percent(rate.value)
+    if not rate.value:
+        return f"below {_percent(rate.high)}"
+    return f"{_percent(rate.value)} ({_percent(rate.low)} to {_percent(rate.high)})"

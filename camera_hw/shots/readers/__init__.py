@@ -1,0 +1,1 @@
+"""Measured bits from other tools' files, one reader per format."""

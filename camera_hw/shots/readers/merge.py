@@ -1,0 +1,36 @@
+"""Several tasks' shots as one value that still knows where each task begins."""
+
+from collections.abc import Sequence
+
+from camera_hw.errors import InputError
+from camera_hw.shots.model import Shots
+
+
+def merge_shots(parts: Sequence[Shots], *, notes: Sequence[str] = ()) -> Shots:
+    """All the shots, in order. `details["tasks"]` holds each part's details, `imaged` and `failed` counts."""
+    if not parts:
+        raise InputError("There are no shots to merge.")
+    first = parts[0]
+    if any(part.filling != first.filling or part.program != first.program for part in parts):
+        raise InputError("Shots of different programs or registers cannot be merged. Decode them one by one.")
+    all_notes = tuple(dict.fromkeys([*notes, *(note for part in parts for note in part.notes)]))
+    if len(parts) == 1:
+        return first.model_copy(update={"notes": all_notes})
+    present = None
+    if any(part.present is not None for part in parts):
+        present = tuple(row for part in parts for row in part.present or (part.filling,) * len(part.rydberg))
+    tasks = [
+        {"task": number, **part.details, "imaged": len(part.rydberg), "failed": part.failed}
+        for number, part in enumerate(parts)
+    ]
+    return Shots(
+        source=" + ".join(dict.fromkeys(part.source for part in parts)),
+        rehearsal=any(part.rehearsal for part in parts),
+        details={"tasks": tasks},
+        notes=all_notes,
+        filling=first.filling,
+        rydberg=tuple(row for part in parts for row in part.rydberg),
+        present=present,
+        failed=sum(part.failed for part in parts),
+        program=first.program,
+    )
