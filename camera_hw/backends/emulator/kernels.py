@@ -1,0 +1,244 @@
+"""The emulator's hot loops.
+
+Atoms 0 to 3 are the lane atoms: their 16 configurations lie side by side in one vector. A row is one
+configuration of all the other atoms, as the bits of an int64, and its mask says which of its lanes are
+in the basis. Row r keeps its real parts in `state[2r]` and its imaginary parts in `state[2r + 1]`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from camera_hw.backends.emulator.lanes import (
+    LANE_ATOMS,
+    at_most,
+    flipped,
+    larger,
+    load,
+    lowest_bit,
+    spread,
+    store,
+    where,
+)
+from camera_hw.jit import kernel
+
+Array = np.ndarray
+EXCITED = (0xAAAA, 0xCCCC, 0xF0F0, 0xFF00)  # the lanes in which each lane atom is excited
+_ROUNDER = 1.5 * 2**23  # adding this to a float32 drops its fraction
+
+
+@kernel()
+def _field(atom: int, row: int, coupling: Array, lane_fields: Array) -> Any:
+    """The shift that the excited atoms give `atom`, in each lane of a row."""
+    total = np.float32(0)
+    while row:
+        total += coupling[atom, lowest_bit(row)]
+        row &= row - 1
+    return load(lane_fields, atom) + total
+
+
+@kernel()
+def _flippable(mask: int, atom: int) -> int:
+    """The lanes that stay in the basis when a lane atom flips."""
+    upper = mask & EXCITED[atom]
+    return upper | upper >> (1 << atom)
+
+
+@kernel()
+def mark_lanes(
+    rows: Array, coupling: Array, lane_fields: Array, tops: Array, cutoff: float, masks: Array
+) -> None:
+    """Keep the states whose excited atoms are shifted beyond their top detunings by `cutoff` at most, in sum."""
+    for index in range(len(rows)):
+        row = rest = rows[index]
+        excess = spread(0)
+        while rest and at_most(excess, cutoff):
+            atom = lowest_bit(rest)
+            excess = excess + larger(_field(atom, row, coupling, lane_fields) - tops[atom], 0)
+            rest &= rest - 1
+        if at_most(excess, cutoff):
+            for atom in range(LANE_ATOMS):
+                own = larger(_field(atom, row, coupling, lane_fields) - tops[atom], 0)
+                excess = excess + where(EXCITED[atom], own, 0)
+        masks[index] = at_most(excess, cutoff)
+
+
+@kernel()
+def list_pairs(
+    rows: Array, masks: Array, starts: Array, pairs: Array, pair_atoms: Array, room: Array
+) -> None:
+    """List the pairs of rows that differ in one atom, and for each row and atom the lanes that can gain it.
+
+    The sorted rows are the leaves of a binary tree. Joining the halves of each subtree as soon as it is
+    complete equals a sweep atom by atom, but stays within each level of cache for as long as it can.
+    """
+    count, atoms = 0, room.shape[1]
+    for last in range(len(rows)):
+        for atom in range(LANE_ATOMS):
+            room[last, atom] = _flippable(masks[last], atom)
+        for atom in range(LANE_ATOMS, atoms):
+            if last + 1 < len(rows) and rows[last + 1] >> atom + 1 == rows[last] >> atom + 1:
+                break
+            lower = starts[atom]
+            starts[atom] = last + 1
+            if rows[last] >> atom & 1:
+                middle = lower
+                while not rows[middle] >> atom & 1:
+                    middle += 1
+                for upper in range(middle, last + 1):
+                    while rows[lower] != rows[upper] ^ 1 << atom:
+                        lower += 1
+                    pairs[count, 0], pairs[count, 1], pair_atoms[count] = lower, upper, atom
+                    room[lower, atom] = masks[upper]
+                    count += 1
+
+
+@kernel()
+def fill_diagonal(
+    rows: Array,
+    room: Array,
+    coupling: Array,
+    lane_fields: Array,
+    offsets: Array,
+    typical: Array,
+    softest: float,
+    diagonal: Array,
+) -> None:
+    """Each state's energy, and the light shift per Ω² that the states beyond the cut would have given it."""
+    for index in range(len(rows)):
+        row = rows[index]
+        energy, shift = spread(0), spread(0)
+        for atom in range(len(offsets)):
+            excited = EXCITED[atom] if atom < LANE_ATOMS else 0xFFFF * (row >> atom & 1)
+            blocked = 0xFFFF & ~(excited | room[index, atom])
+            if excited | blocked:
+                field = _field(atom, row, coupling, lane_fields)
+                energy = energy + where(excited, 0.5 * field - offsets[atom], 0)
+                shift = shift - where(blocked, 0.25 / larger(field - typical[atom], softest), 0)
+        store(diagonal, 2 * index, energy)
+        store(diagonal, 2 * index + 1, shift)
+
+
+@kernel()
+def sum_over_excited(rows: Array, values: Array, sums: Array) -> None:
+    for index in range(len(rows)):
+        row, total = rows[index], 0.0
+        while row:
+            total += values[lowest_bit(row)]
+            row &= row - 1
+        sums[index] = total
+
+
+@kernel()
+def _cos_sin(turns: Any) -> tuple[Any, Any]:
+    """Taylor series of the half angle, good to a few parts in a million."""
+    x = np.pi * (turns - ((turns + _ROUNDER) - _ROUNDER))
+    q = x * x
+    sin = x * (1 + q * (-1 / 6 + q * (1 / 120 + q * (-1 / 5040 + q * (1 / 362880 - q * (1 / 39916800))))))
+    cos = 1 + q * (-1 / 2 + q * (1 / 24 + q * (-1 / 720 + q * (1 / 40320 - q * (1 / 3628800)))))
+    return cos * cos - sin * sin, 2 * sin * cos
+
+
+@kernel()
+def _drift(state: Array, diagonal: Array, row_sums: Array, lane_sums: Array, turns: Array) -> None:
+    """Evolve under the diagonal. `turns` multiplies energy, light shift, excitations and local pattern."""
+    time, power, detuning, local = turns[0], turns[1], turns[2], turns[3]
+    lane_part = detuning * load(lane_sums, 0) + local * load(lane_sums, 1)
+    for row in range(row_sums.shape[1]):
+        gain = lane_part + (detuning * row_sums[0, row] + local * row_sums[1, row])
+        cos, sin = _cos_sin(gain - time * load(diagonal, 2 * row) - power * load(diagonal, 2 * row + 1))
+        real, imag = load(state, 2 * row), load(state, 2 * row + 1)
+        store(state, 2 * row, cos * real - sin * imag)
+        store(state, 2 * row + 1, cos * imag + sin * real)
+
+
+@kernel()
+def _turn_lane_atom(real: Any, imag: Any, mask: int, atom: int, cos: float, sin: float) -> tuple[Any, Any]:
+    both = _flippable(mask, atom)
+    return (
+        where(both, cos * real + sin * flipped(imag, 1 << atom), real),
+        where(both, cos * imag - sin * flipped(real, 1 << atom), imag),
+    )
+
+
+@kernel()
+def _drive_lanes(state: Array, masks: Array, cos: Array, sin: Array, backwards: bool) -> None:
+    for row in range(len(masks)):
+        real, imag = load(state, 2 * row), load(state, 2 * row + 1)
+        if backwards:
+            for atom in range(LANE_ATOMS - 1, -1, -1):
+                real, imag = _turn_lane_atom(real, imag, masks[row], atom, cos[atom], sin[atom])
+        else:
+            for atom in range(LANE_ATOMS):
+                real, imag = _turn_lane_atom(real, imag, masks[row], atom, cos[atom], sin[atom])
+        store(state, 2 * row, real)
+        store(state, 2 * row + 1, imag)
+
+
+@kernel()
+def _drive_rows(
+    state: Array, masks: Array, pairs: Array, pair_atoms: Array, cos: Array, sin: Array, backwards: bool
+) -> None:
+    for count in range(len(pairs)):
+        pair = np.uint64(len(pairs) - 1 - count if backwards else count)
+        lower, upper, atom = pairs[pair, 0], pairs[pair, 1], pair_atoms[pair]
+        c, s = where(masks[upper], cos[atom], 1), where(masks[upper], sin[atom], 0)
+        lower_real, lower_imag = load(state, 2 * lower), load(state, 2 * lower + 1)
+        upper_real, upper_imag = load(state, 2 * upper), load(state, 2 * upper + 1)
+        store(state, 2 * lower, c * lower_real + s * upper_imag)
+        store(state, 2 * lower + 1, c * lower_imag - s * upper_real)
+        store(state, 2 * upper, c * upper_real + s * lower_imag)
+        store(state, 2 * upper + 1, c * upper_imag - s * lower_real)
+
+
+@kernel(inline="always")
+def _put(state: Array, row: int, mask: int, real: Any, imag: Any) -> None:
+    store(state, 2 * row, where(mask, real, load(state, 2 * row)))
+    store(state, 2 * row + 1, where(mask, imag, load(state, 2 * row + 1)))
+
+
+@kernel()
+def _hop(state: Array, hops: Array, edges: Array, angles: Array) -> None:
+    """Move excitations across each blockaded edge: (first hop, last hop, the lane bits that it flips).
+
+    A hop is two rows, and the mask of each.
+    """
+    for edge in range(len(edges)):
+        s, bits = spread(angles[edge]), edges[edge, 2]
+        c = 1 - 0.5 * s * s
+        for hop in range(edges[edge, 0], edges[edge, 1]):
+            a, b = hops[hop, 0], hops[hop, 1]
+            a_real, a_imag = load(state, 2 * a), load(state, 2 * a + 1)
+            b_real, b_imag = load(state, 2 * b), load(state, 2 * b + 1)
+            _put(
+                state,
+                a,
+                hops[hop, 2],
+                c * a_real - s * flipped(b_imag, bits),
+                c * a_imag + s * flipped(b_real, bits),
+            )
+            _put(
+                state,
+                b,
+                hops[hop, 3],
+                c * b_real - s * flipped(a_imag, bits),
+                c * b_imag + s * flipped(a_real, bits),
+            )
+
+
+@kernel()
+def advance(state: Array, links: Any, drift: Any, tables: Any, first: int, last: int) -> None:
+    """Strang splitting. Blockaded atoms do not commute, so odd steps drive them in reverse order."""
+    masks, pairs, pair_atoms, hops, edges = links
+    diagonal, row_sums, lane_sums = drift
+    turns, cos, sin, hop_angles = tables
+    for step in range(first, last):
+        backwards = step % 2 == 1
+        _drift(state, diagonal, row_sums, lane_sums, turns[step])
+        if backwards:
+            _hop(state, hops, edges, hop_angles[step // 2])
+        else:
+            _drive_lanes(state, masks, cos[step], sin[step], backwards)
+        _drive_rows(state, masks, pairs, pair_atoms, cos[step], sin[step], backwards)
+        if backwards:
+            _drive_lanes(state, masks, cos[step], sin[step], backwards)

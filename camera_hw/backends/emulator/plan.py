@@ -1,0 +1,85 @@
+"""From an accuracy to a basis cut and a time step, with the memory checked before anything is built."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from camera_hw import progress
+from camera_hw.backends import memory
+from camera_hw.backends.emulator import kernels
+from camera_hw.backends.emulator.basis import MAX_ATOMS, Basis, Cut, make_cut
+from camera_hw.backends.emulator.wave import Atoms, Wave
+from camera_hw.backends.options import ACCURACIES
+from camera_hw.backends.pulse import cut_into_steps, detuning_range, peak_rabi
+from camera_hw.device.interactions import interactions
+from camera_hw.errors import InputError
+from camera_hw.jit import is_cold
+from camera_hw.program.hamiltonian import Hamiltonian
+
+SMALL_REGISTER = 12  # atoms, up to which the finest setting takes only milliseconds
+USE_MPS = "Use --backend mps, which takes any size but has no noise model."
+
+
+class _Setting(NamedTuple):
+    cutoff: float  # in units of the peak Rabi frequency
+    drive_angle: float  # the most that Ω turns an atom in one step, in radians
+    gap_angle: float  # the same for the largest energy gap; at 2π the steps would drive it resonantly
+
+
+_SETTINGS = {
+    "fast": _Setting(11, 0.3, 4.8),
+    "standard": _Setting(15, 0.17, 3),
+    "high": _Setting(70, 0.07, 3),
+    "finest": _Setting(150, 0.04, 3),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    cut: Cut
+    longest_step: float
+
+    def coarser(self) -> Self:
+        """A plan whose error is a few times this one's, so that their difference estimates it from above."""
+        cut = replace(self.cut, cutoff=0.8 * self.cut.cutoff)
+        return replace(self, cut=cut, longest_step=1.5 * self.longest_step)
+
+
+def make_plan(hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: bool = True) -> Plan:
+    """With `refine`, a small register gets more than it asks for, unless it asks for speed."""
+    if accuracy not in ACCURACIES:
+        raise InputError(f"The accuracy is {accuracy!r}. Choose {', '.join(ACCURACIES)}.")
+    atoms = len(hamiltonian.sites)
+    if atoms > MAX_ATOMS:
+        raise InputError(f"The emulator takes at most {MAX_ATOMS} interacting atoms, not {atoms}. {USE_MPS}")
+    if len(set(hamiltonian.sites)) < atoms:
+        raise InputError("Two atoms are on the same site. Move one of them.")
+    setting = _SETTINGS["finest" if refine and atoms <= SMALL_REGISTER and accuracy != "fast" else accuracy]
+    rabi, (lows, tops) = peak_rabi(hamiltonian), detuning_range(hamiltonian)
+    coupling, cutoff = interactions(hamiltonian.positions, c6), setting.cutoff * rabi
+    # An atom shares the cutoff with those that shift it, and bears somewhat over half at most.
+    fields = np.minimum(coupling.sum(axis=1), 0.6 * cutoff + np.maximum(tops, 0))
+    gap = max((fields - lows).max(), tops.max(), rabi)
+    step = min(setting.drive_angle / rabi, setting.gap_angle / gap)
+    # However weak the drive, the steps must follow the pulse's shape.
+    step = min(step, setting.drive_angle * (hamiltonian.freeze_time or 1) / 10)
+    return Plan(make_cut(coupling, tops, cutoff), step)
+
+
+def runs_that_fit(plan: Plan, wanted: int) -> int:
+    """How many of `wanted` runs the memory holds at once. Refuses if it holds none."""
+    states, needed = plan.cut.survey()
+    mend = f"{USE_MPS} A lower --accuracy also needs less."
+    memory.require(needed, f"The emulator's basis of about {states:.2g} states", mend)
+    return max(1, min(wanted, int(memory.available_bytes() / needed)))
+
+
+def compile_kernels(hamiltonian: Hamiltonian) -> None:
+    """On first use, compile by running one atom, and say why it takes a while."""
+    if is_cold(kernels.advance):
+        with progress.task("Compiling the emulator (first run only)"):
+            atom = hamiltonian.first_sites(1)
+            steps = cut_into_steps(atom, atom.duration or 1)
+            basis = Basis(make_cut(np.zeros((1, 1)), np.zeros(1), 1))
+            Wave(basis, steps, Atoms.ideal(atom, 1, steps)).run_to(len(steps), lambda amount: None)

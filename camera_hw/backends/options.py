@@ -1,0 +1,11 @@
+"""The names and defaults of the backends' options. Cheap to import."""
+
+from typing import Literal, get_args
+
+Backend = Literal["emulator", "bloqade", "braket-local", "mps"]
+Accuracy = Literal["fast", "standard", "high"]
+
+BACKENDS: tuple[str, ...] = get_args(Backend)
+ACCURACIES: tuple[str, ...] = get_args(Accuracy)
+BOND_DIMENSION = 32
+MAX_SHOTS = 1_000_000

@@ -1,0 +1,136 @@
+"""Run a program on a local backend. Each backend is imported only when it is asked for."""
+
+import secrets
+from numbers import Integral
+
+import numpy as np
+
+from camera_hw.backends.options import ACCURACIES, BACKENDS, BOND_DIMENSION, MAX_SHOTS
+from camera_hw.backends.samples import Samples
+from camera_hw.errors import InputError, RunError, printable
+from camera_hw.program.build import OPT_OUT
+from camera_hw.program.model import Program
+from camera_hw.program.validate import check_limits
+from camera_hw.shots.model import Shots
+
+__all__ = ["ACCURACIES", "BACKENDS", "check_options", "run"]
+
+
+def run(
+    program: Program,
+    *,
+    backend: str = "emulator",
+    shots: int = 1000,
+    seed: int | None = None,
+    noise: bool = False,
+    accuracy: str | None = None,
+    bond_dimension: int | None = None,
+    check: bool = True,
+) -> Shots:
+    """Emulate a program. The same seed gives the same shots; None draws one, which `details` records.
+
+    `noise` adds the device's published errors, on the `emulator` backend. `accuracy` is fast, standard (the
+    default) or high. `bond_dimension` is for `mps`. `check=False` waives the device's limits.
+    """
+    check_options(
+        backend=backend, shots=shots, seed=seed, noise=noise, accuracy=accuracy, bond_dimension=bond_dimension
+    )
+    if not isinstance(program, Program):
+        raise InputError(
+            f"`run` takes a Program, not a {type(program).__name__}. Make one with `build_program`."
+        )
+    if check and program.checked:
+        check_limits(program.ahs, program.device, hint=OPT_OUT)
+    shots, seed = int(shots), secrets.randbits(32) if seed is None else int(seed)
+    if shots * program.copies > MAX_SHOTS:
+        raise InputError(
+            f"{shots:,} shots of {program.copies} copies are over the limit of {MAX_SHOTS:,} samples. "
+            f"Ask for {MAX_SHOTS // program.copies:,} shots at most."
+        )
+    try:
+        samples = _sample(
+            program,
+            backend,
+            shots * program.copies,
+            np.random.default_rng(seed),
+            noise,
+            accuracy or "standard",
+            int(bond_dimension or BOND_DIMENSION),
+        )
+    except MemoryError:
+        raise RunError(
+            f"The {backend} backend ran out of memory. Try --backend mps, or a smaller layout."
+        ) from None
+    notes = samples.notes
+    if program.copies > 1:
+        notes += (
+            f"One copy was emulated and sampled for each of the {program.copies}, as if they did not interact.",
+        )
+    return Shots.from_arrays(
+        samples.rydberg.reshape(shots, -1),
+        None if samples.present is None else samples.present.reshape(shots, -1),
+        source=backend,
+        details={"seed": seed, "noise": bool(noise), **samples.details},
+        notes=notes,
+        program=program,
+    )
+
+
+def check_options(
+    *,
+    backend: str = "emulator",
+    shots: int = 1000,
+    seed: int | None = None,
+    noise: bool = False,
+    accuracy: str | None = None,
+    bond_dimension: int | None = None,
+) -> None:
+    """Refuse what `run` would refuse, so that a caller can find out before it compiles anything."""
+    for name, value, choices in (
+        ("backend", backend, BACKENDS),
+        ("accuracy", accuracy or "standard", ACCURACIES),
+    ):
+        if value not in choices:
+            raise InputError(f"The {name} is {printable(repr(value), 40)}. Choose {', '.join(choices)}.")
+    _whole_number("number of shots", shots, 1, MAX_SHOTS)
+    if seed is not None:
+        _whole_number("seed", seed, 0, 2**64 - 1)
+    if bond_dimension is not None:
+        _whole_number("bond dimension", bond_dimension, 1, 4096)
+        if backend != "mps":
+            raise InputError(f"The {backend} backend has no bond dimension. Drop it, or use --backend mps.")
+    if noise and backend != "emulator":
+        raise InputError(
+            f"The {backend} backend has no noise model. Drop --noise, or use --backend emulator."
+        )
+
+
+def _whole_number(name: str, value: object, low: int, high: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(
+            f"The {name} is {printable(repr(value), 40)}. Give a whole number from {low} to {high:,}."
+        )
+
+
+def _sample(
+    program: Program,
+    backend: str,
+    shots: int,
+    random: np.random.Generator,
+    noise: bool,
+    accuracy: str,
+    bond: int,
+) -> Samples:
+    copy, device = program.hamiltonian.first_sites(program.sites_per_copy), program.device
+    if backend == "emulator":
+        from camera_hw.backends.emulator.sample import sample_emulator
+
+        return sample_emulator(copy, device, shots, random, noise=noise, accuracy=accuracy)
+    if backend == "mps":
+        from camera_hw.backends.mps import sample_mps
+
+        return sample_mps(copy, device.c6, shots, random, accuracy=accuracy, bond_dimension=bond)
+    from camera_hw.backends.vendors import sample_bloqade, sample_braket
+
+    sample = sample_bloqade if backend == "bloqade" else sample_braket
+    return sample(copy, device.c6, shots, random, accuracy=accuracy)

@@ -1,0 +1,14 @@
+"""What each backend hands back to `run`."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Samples(NamedTuple):
+    """`rydberg` and `present` are booleans of shape (shots, sites), with the meanings that Shots gives them."""
+
+    rydberg: np.ndarray
+    details: dict[str, Any]
+    notes: tuple[str, ...] = ()
+    present: np.ndarray | None = None
