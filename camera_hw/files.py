@@ -31,6 +31,8 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     """The content of a file, or of standard input for "-", with gzip undone."""
     try:
         if str(path) == "-":
+            if sys.stdin is None:
+                raise OSError("standard input is closed")
             data = sys.stdin.buffer.read(limit + 1)
         else:
             with open(path, "rb") as file:
@@ -61,7 +63,8 @@ def decode_text(data: bytes, source: str) -> str:
         text = data.decode(encoding) if encoding else data.decode("utf-8", errors="replace")
     except UnicodeDecodeError:
         raise InputError(f"{source}: damaged or cut-off {encoding} text. Save it again as UTF-8.") from None
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(path: PathLike) -> str:

@@ -106,10 +106,11 @@ class Draft:
         """Make `name` carry `value`. A gate that has no name yet takes this one, which saves a buffer."""
         if isinstance(value, str) or value not in self._drivers:
             self.drive(name, "BUF", [value])
-            return
-        self.drive(name, *self._drivers[value][:2])
-        if value not in (ZERO, ONE):
-            del self._drivers[value]
+        elif value in (ZERO, ONE):
+            self.drive(name, self._drivers[value].op)
+        else:
+            self._check_undriven(name)
+            self._drivers[name] = self._drivers.pop(value)
             self._named[value] = name
 
     def current(self, net: Net) -> Net:
@@ -127,12 +128,6 @@ class Draft:
         drivers = dict(self.gates())
         order = self._sorted(drivers)
         text: dict[Net, str] = {net: net for net in (*self.inputs, *order) if isinstance(net, str)}
-        for net, shown in text.items():
-            if "\ufffd" in shown:
-                raise self.error(
-                    f"the name {quoted(net)} is not valid UTF-8. Save the file as UTF-8.",
-                    self.inputs.get(shown) or drivers[net].line,
-                )
         names = Names(text.values())
         for count, net in enumerate([net for net in order if net not in text], 1):
             text[net] = names.fresh(f"n{count}")

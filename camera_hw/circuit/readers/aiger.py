@@ -4,7 +4,7 @@ import re
 
 from camera_hw.circuit.draft import MAX_PORTS, ZERO, Draft, Names, Net, quoted
 from camera_hw.circuit.readers.logic import Logic
-from camera_hw.circuit.readers.refusals import sequential
+from camera_hw.circuit.readers.refusals import check_decoded, sequential
 
 _NUMBERS = re.compile(rb"\d{1,18}(?:\s+\d{1,18}){0,8}")
 _SYMBOL = re.compile(r"([ilobcjf])([0-9]{1,18})[ \t]+(.+)")
@@ -110,6 +110,7 @@ def _symbols(cursor: _Cursor, draft: Draft, counts: dict[str, int]) -> dict[str,
         match = _SYMBOL.fullmatch(line)
         if not match:
             raise draft.error(f"expected a symbol such as 'i0 x', but found {quoted(line)}. {_CONTRADICTS}")
+        check_decoded(line, draft.source, draft.line)
         position = f"{match[1]}{int(match[2])}"
         if int(match[2]) >= counts[match[1]] or position in symbols:
             raise draft.error(f"symbol {position} is given twice, or the header has no such port.")

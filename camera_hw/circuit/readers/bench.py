@@ -2,10 +2,10 @@
 
 import re
 
-from camera_hw.circuit.draft import Draft, quoted
+from camera_hw.circuit.draft import Draft, Net, quoted
 from camera_hw.circuit.netlist import FOLDS, Op
 from camera_hw.circuit.readers.logic import Logic, constant_bits
-from camera_hw.circuit.readers.refusals import sequential
+from camera_hw.circuit.readers.refusals import check_decoded, sequential
 
 MAX_LUT_INPUTS = 16
 
@@ -29,6 +29,7 @@ def parse(text: str, source: str) -> Draft:
     logic = Logic(draft)
     for draft.line, raw in enumerate(text.split("\n"), 1):
         line = raw.partition("#")[0].strip()
+        check_decoded(line, source, draft.line)
         if gate := _GATE.fullmatch(line):
             name, kind, table, inside = gate.groups()
             operands = [operand.strip() for operand in inside.split(",")] if inside else []
@@ -60,7 +61,7 @@ def _op(draft: Draft, kind: str, count: int) -> Op:
     return op
 
 
-def _table(draft: Draft, digits: str, count: int) -> list[str | int]:
+def _table(draft: Draft, digits: str, count: int) -> list[Net]:
     if count > MAX_LUT_INPUTS:
         raise draft.error(f"this LUT has {count} inputs, and the limit is {MAX_LUT_INPUTS}. Split it.")
     if int(digits, 16) >> (1 << count):

@@ -6,14 +6,24 @@ from typing import NamedTuple
 from camera_hw.circuit.draft import Draft, Net, listed, quoted, refusal
 from camera_hw.circuit.readers.hierarchy import Instance, Module, flatten, library_cell
 from camera_hw.circuit.readers.logic import Logic
-from camera_hw.circuit.readers.refusals import sequential
+from camera_hw.circuit.readers.refusals import check_decoded, sequential
 from camera_hw.errors import warn
 
 _SEQUENTIAL = {".latch", ".mlatch", ".flop", ".clock", ".clock_event", ".cycle", ".start_kiss"}
 _TIMING = ("input_arrival", "output_required", "input_drive", "max_input_load", "output_load")
 _NO_LOGIC = {
     *(f".{prefix}{word}" for word in _TIMING for prefix in ("", "default_")),
-    *(".area", ".delay", ".and_gate_delay", ".wire", ".wire_load_slope", ".attr", ".cname", ".param"),
+    *(
+        ".model",
+        ".area",
+        ".delay",
+        ".and_gate_delay",
+        ".wire",
+        ".wire_load_slope",
+        ".attr",
+        ".cname",
+        ".param",
+    ),
 }
 
 
@@ -95,6 +105,8 @@ def _module(commands: list[_Command], source: str) -> Module:
         if keyword == ".exdc":
             draft.note("the don't-care network (.exdc) is set aside; the circuit is read as it stands.")
             break
+        if keyword not in _NO_LOGIC:
+            check_decoded(" ".join(words), source, draft.line)
         if keyword in (".inputs", ".outputs"):
             for name in words:
                 (draft.add_input if keyword == ".inputs" else draft.add_output)(name)
@@ -104,7 +116,7 @@ def _module(commands: list[_Command], source: str) -> Module:
             draft.assign(words[1], words[0])
         elif keyword in (".subckt", ".gate") and words:
             instances.append(Instance(words[0], _connections(draft, words[1:]), draft.line))
-        elif keyword != ".model" and keyword not in _NO_LOGIC:
+        elif keyword not in _NO_LOGIC:
             raise draft.error(
                 f"cannot read {quoted(' '.join([keyword, *words]))}. Give the logic as .names or .subckt, "
                 "all in one file."

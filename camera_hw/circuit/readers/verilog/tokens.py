@@ -3,7 +3,7 @@
 import re
 
 from camera_hw.circuit.draft import quoted, refusal
-from camera_hw.circuit.readers.refusals import needs_yosys
+from camera_hw.circuit.readers.refusals import check_decoded, needs_yosys
 from camera_hw.errors import InputError
 
 _TOKEN = re.compile(
@@ -71,8 +71,7 @@ class Tokens:
         """An identifier. The backslash of an escaped one is no part of its name."""
         if not self.at_name():
             raise self.unexpected("a name")
-        if "\ufffd" in self.next:
-            raise self.error(f"the name {quoted(self.next)} is not valid UTF-8. Save the file as UTF-8.")
+        check_decoded(self.next, self.source, self.line)
         return self.take().removeprefix("\\")
 
     def skip_past(self, token: str) -> None:
