@@ -1,0 +1,232 @@
+"""Hardware jobs: submit, jobs, status, result, resume, cancel and rehearse."""
+
+import shlex
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from camera_hw.cli import options as opt
+from camera_hw.cli.results import show_result
+from camera_hw.cli.terminal import complain, emit
+from camera_hw.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from camera_hw.jobs.model import Job
+    from camera_hw.jobs.quoting import Quote
+
+JobArgument = Annotated[str, Argument(metavar="JOB", help="A job's id, as `jobs` lists it.")]
+Profile = Annotated[str | None, Option("--profile", metavar="NAME", help="The AWS profile to use.")]
+
+
+def submit(
+    program: opt.ProgramArgument,
+    shots: opt.Shots,
+    s3: Annotated[
+        str | None,
+        Option(
+            "--s3", metavar="s3://BUCKET/PREFIX", help="Where results go. By default, Braket's usual bucket."
+        ),
+    ] = None,
+    max_cost: Annotated[
+        float | None, Option("--max-cost", metavar="USD", help="Refuse to spend more.")
+    ] = None,
+    yes: Annotated[bool, Option("--yes", "-y", help="Spend without asking.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Check and price it, and send nothing.")] = False,
+    rehearse: Annotated[
+        bool, Option("--rehearse", help="Send it to a local stand-in for Braket: free, with no AWS account.")
+    ] = False,
+    profile: Profile = None,
+    tags: Annotated[
+        list[str] | None, Option("--tag", metavar="KEY=VALUE", help="Tag the tasks; repeatable.")
+    ] = None,
+    reservation: Annotated[
+        str | None, Option("--reservation", metavar="ARN", help="Run in a reservation.")
+    ] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Send a program to Aquila through Amazon Braket, and return at once."""
+    from camera_hw.jobs import submitting
+    from camera_hw.jobs.order import Order
+    from camera_hw.program.model import Program
+
+    order = Order(
+        program=Program.load(program), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
+        tags=_parse_tags(tags), reservation=reservation, rehearse=rehearse,
+    )  # fmt: skip
+    if dry_run:
+        offer = submitting.dry_run(order)
+        document = {"job": None, "dry_run": True} | _quote_document(offer)
+        emit(document, f"{offer}\nThis was a dry run: nothing was sent.", as_json=as_json)
+        return
+    if not yes and not (sys.stdin and sys.stdin.isatty()):
+        raise InputError(
+            f"{shots} shots cost about USD {order.program.device.cost(shots):,.2f}, and there is no "
+            "terminal to confirm that on, so nothing was sent. Add --yes to spend it, or --dry-run to see the details."
+        )
+
+    def confirm(offer: "Quote") -> None:
+        complain(str(offer))
+        if not yes:
+            print("Submit? [y/N] ", end="", file=sys.stderr, flush=True)
+            if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+                raise InputError("Not confirmed, so nothing was sent.")
+
+    def announce(job: "Job", offer: "Quote") -> None:
+        text = f"{_describe(job)}\nGet the answer with: camera-hw result {job.id} --wait"
+        emit(
+            _quote_document(offer) | _job_document(job) | {"notes": offer.notes + job.notes},
+            text,
+            as_json=as_json,
+        )
+
+    with _on_interrupt("If sending had begun, `camera-hw jobs` lists the job: resume it, or cancel it."):
+        submitting.place(order, confirm=confirm, announce=announce)
+
+
+def jobs(as_json: opt.Json = False) -> None:
+    """List the stored jobs, as last seen. It works offline."""
+    from camera_hw.jobs.store import home, list_jobs
+
+    found = list_jobs()
+    rows = [("JOB", "CREATED (UTC)", "STATUS", "SHOTS", "USD", "CIRCUIT")] + [
+        (
+            job.id, f"{job.created:%Y-%m-%d %H:%M}", job.status, str(job.shots),
+            "rehearsal" if job.rehearsal else f"{job.cost_usd:,.2f}", printable(job.name),
+        )
+        for job in found
+    ]  # fmt: skip
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    document = {"jobs": [_job_document(job) for job in found], "store": str(home())}
+    emit(document, table if found else f"There are no jobs in {home()}.", as_json=as_json)
+
+
+def status(job: JobArgument, profile: Profile = None, as_json: opt.Json = False) -> None:
+    """Ask Braket how a job is doing. It never spends."""
+    from camera_hw.jobs.control import job_status
+
+    _show(job_status(job, profile=profile), as_json)
+
+
+def result(
+    job: JobArgument,
+    wait: Annotated[
+        bool, Option("--wait", help="Wait until the job ends. Ctrl-C leaves it running.")
+    ] = False,
+    timeout: Annotated[
+        float | None,
+        Option("--timeout", metavar="SECONDS", help="When to stop waiting. By default, after 5 days."),
+    ] = None,
+    partial: Annotated[
+        bool, Option("--partial", help="Accept the shots so far of an unfinished job.")
+    ] = False,
+    repair: opt.Repair = False,
+    profile: Profile = None,
+    output: opt.ResultOutput = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Fetch and decode a job's shots. An interrupted submission is finished first."""
+    from camera_hw.jobs.results import FIVE_DAYS, job_result
+    from camera_hw.jobs.store import Record
+
+    seconds = FIVE_DAYS if timeout is None else timeout
+    with _on_interrupt(f"The job carries on. `camera-hw result {job} --wait` waits again."):
+        found = job_result(job, wait=wait, timeout=seconds, partial=partial, repair=repair, profile=profile)
+    stored = Record.open(job).job
+    extra = {"job": stored.id, "status": stored.status, "complete": found.paid_shots >= stored.shots}
+    show_result(found, as_json=as_json, output=output, **extra)
+
+
+def resume(job: JobArgument, profile: Profile = None, as_json: opt.Json = False) -> None:
+    """Send the remaining tasks of an interrupted job, and none twice."""
+    from camera_hw.jobs.control import resume_job
+
+    _show(resume_job(job, profile=profile), as_json)
+
+
+def cancel(job: JobArgument, profile: Profile = None, as_json: opt.Json = False) -> None:
+    """Cancel a job's tasks, as far as Braket still can."""
+    from camera_hw.jobs.control import cancel_job
+
+    _show(cancel_job(job, profile=profile), as_json)
+
+
+def rehearse(
+    port: Annotated[
+        int, Option("--port", metavar="N", help="The port on 127.0.0.1. 0 takes a free one.")
+    ] = 0,
+    as_json: opt.Json = False,
+) -> None:
+    """Serve a stand-in for Braket until Ctrl-C, and print the environment that leads to it."""
+    from camera_hw.jobs.rehearsal.server import environment, serving
+
+    with serving(port=port) as url, suppress(KeyboardInterrupt):
+        variables = environment(url)
+        wanted = {name: value for name, value in variables.items() if value is not None}
+        unset = [name for name in variables if name not in wanted]
+        lines = [
+            f"unset {shlex.join(unset)}",
+            *(f"export {name}={shlex.quote(text)}" for name, text in wanted.items()),
+        ]
+        emit({"url": url, "environment": wanted, "unset": unset}, "\n".join(lines), as_json=as_json)
+        complain(f"The rehearsal is at {url}. Set this environment in another shell. Ctrl-C stops it.")
+        while True:
+            time.sleep(3600)
+
+
+@contextmanager
+def _on_interrupt(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        complain(advice)
+        raise
+
+
+def _parse_tags(tags: list[str] | None) -> dict[str, str]:
+    parsed: dict[str, str] = {}
+    for text in tags or ():
+        key, equals, value = text.partition("=")
+        if not equals or key in parsed:
+            raise InputError(f"--tag {printable(text, 80)}: write KEY=VALUE, and give each key once.")
+        parsed[key] = value
+    return parsed
+
+
+def _quote_document(offer: "Quote") -> dict[str, Any]:
+    return offer.model_dump(mode="json") | {"tasks": len(offer.tasks), "shots": offer.shots}
+
+
+def _job_document(job: "Job") -> dict[str, Any]:
+    shown = {"arn", "shots", "status", "reason", "queue_position"}
+    return {
+        "job": job.id,
+        "status": job.status,
+        "rehearsal": job.rehearsal,
+        "tasks": len(job.tasks),
+        "shots": job.shots,
+        "cost_usd": job.cost_usd,
+        "created": job.created.isoformat(),
+        "circuit": job.name,
+        "s3": f"s3://{job.options.bucket}/{job.options.prefix}",
+        "task_details": [task.model_dump(include=shown) for task in job.tasks],
+        "notes": job.notes,
+    }
+
+
+def _describe(job: "Job") -> str:
+    lines = [str(job)]
+    for number, task in enumerate(job.tasks, 1):
+        position = f" (position {task.queue_position})" if task.queue_position else ""
+        lines.append(
+            f"  {number}. {task.shots} shots, {task.status}{position}  {printable(task.arn or '')}".rstrip()
+        )
+    return "\n".join([*lines, *job.notes])
+
+
+def _show(job: "Job", as_json: bool) -> None:
+    emit(_job_document(job), _describe(job), as_json=as_json)

@@ -1,0 +1,117 @@
+"""What the user asks of Braket, checked against the API's rules before any request."""
+
+import hashlib
+import json
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from camera_hw.errors import InputError, printable
+from camera_hw.program.model import Program
+from camera_hw.program.validate import check_limits
+
+DEFAULT_PREFIX = "camera-hw"
+MAX_SHOTS = 1_000_000
+MAX_TAGS = 48  # Braket takes 50, and two are ours
+
+_TAG_TEXT = r"[A-Za-z0-9 _.:/=+\-@]"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """The arguments of `submit`. `max_cost` is None where a person confirms the price instead."""
+
+    program: Program
+    shots: int
+    max_cost: float | None = None
+    s3: str | None = None
+    profile: str | None = None
+    tags: Mapping[str, str] = field(default_factory=dict)
+    reservation: str | None = None
+    rehearse: bool = False
+
+    def __post_init__(self) -> None:
+        _check_program(self.program)
+        if not _is(self.shots, numbers.Integral) or not 1 <= self.shots <= MAX_SHOTS:
+            raise InputError(
+                f"The shot count is {self.shots!r}. Give a whole number from 1 to {MAX_SHOTS:,}."
+            )
+        if self.max_cost is not None and not (_is(self.max_cost, numbers.Real) and self.max_cost >= 0):
+            raise InputError(f"The cost cap is {self.max_cost!r}. Give a number of US dollars, 0 or more.")
+        if self.s3 is not None:
+            s3_location(self.s3)
+        _check_tags(self.tags)
+        pattern = r"arn:aws[a-z-]*:braket:[a-z0-9-]*:[0-9]{12}:[!-~]+"
+        if self.reservation is not None and not re.fullmatch(pattern, self.reservation):
+            raise InputError(
+                f"{printable(self.reservation, 80)} is not a reservation's ARN. "
+                "It looks like arn:aws:braket:us-east-1:123456789012:reservation/ID."
+            )
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for programs that run and decode alike."""
+        program = self.program
+        essence = [program.ahs, program.pins, program.layout.model_dump(mode="json", exclude={"settings"})]
+        return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()
+
+
+def s3_location(url: str) -> tuple[str, str]:
+    """The bucket and key prefix of s3://BUCKET/PREFIX."""
+    if not (match := re.fullmatch(r"s3://([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])(?:/(.*))?", str(url), re.DOTALL)):
+        raise InputError(
+            f"{printable(url, 80)} is not an S3 location. Write s3://BUCKET/PREFIX, with a bucket name of "
+            "3 to 63 lower-case letters, digits, dots and hyphens."
+        )
+    prefix = (match[2] or "").strip("/") or DEFAULT_PREFIX
+    if len(prefix) > 1024 or re.search(r"""\.(/|$)|[{}\[\]<>\\|^~`%#"]|[^ -~]""", prefix):
+        raise InputError(
+            f"Braket does not take the S3 prefix {printable(prefix, 80)}. Use up to 1024 ASCII characters, "
+            'without ./ or any of {}[]<>\\|^~`%#".'
+        )
+    return match[1], prefix
+
+
+def split_shots(shots: int, fewest: int, most: int) -> tuple[int, ...]:
+    """As few tasks as possible: full ones and a remainder, or equal ones if that would be too small."""
+    full, rest = divmod(shots, most)
+    if rest == 0 or rest >= fewest:
+        return (most,) * full + (rest,) * (rest > 0)
+    return tuple((shots + k) // (full + 1) for k in reversed(range(full + 1)))
+
+
+def _is(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)
+
+
+def _check_program(program: Program) -> None:
+    if not isinstance(program, Program):
+        raise InputError(
+            f"A Program is needed, not a {type(program).__name__}. See build_program and Program.load."
+        )
+    if reason := program.schedule.emulation_only:
+        hint = (
+            f"The schedule {printable(program.schedule.name, 60)} is for emulation only: "
+            f"{printable(reason).rstrip('.')}. Build the program with --schedule default."
+        )
+        check_limits(program.ahs, program.device, hint=hint)
+        raise InputError(hint)
+
+
+def _check_tags(tags: Mapping[str, str]) -> None:
+    if len(tags) > MAX_TAGS:
+        raise InputError(f"There are {len(tags)} tags, and the limit is {MAX_TAGS}. Drop some.")
+    for key, value in tags.items():
+        if not (
+            isinstance(key, str)
+            and isinstance(value, str)
+            and re.fullmatch(f"{_TAG_TEXT}{{1,128}}", key)
+            and re.fullmatch(f"{_TAG_TEXT}{{0,256}}", value)
+            and not key.lower().startswith(("aws", "camera-hw-"))
+        ):
+            raise InputError(
+                f"Braket does not take the tag {printable(key, 60)}={printable(value, 60)}. "
+                "A key is text of 1 to 128 characters and a value of up to 256, from letters, digits, "
+                "space and _.:/=+-@. Keys that start with aws or camera-hw- are reserved."
+            )

@@ -1,0 +1,228 @@
+"""All that is known before money moves: validity, cost, the device's state, and similar jobs."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from camera_hw.device.capabilities import device_from_capabilities
+from camera_hw.device.profile import Device
+from camera_hw.errors import InputError, RunError, printable
+from camera_hw.exact_decimal import exact
+from camera_hw.jobs.availability import next_window, queue_size
+from camera_hw.jobs.aws import Aws
+from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
+from camera_hw.jobs.order import DEFAULT_PREFIX, Order, s3_location, split_shots
+from camera_hw.jobs.sending import action
+from camera_hw.jobs.store import Record, list_jobs
+from camera_hw.program.model import Program
+from camera_hw.program.validate import check_limits
+from camera_hw.saved import Value
+
+
+class Quote(Value):
+    """What a submission would do. With `live` False, the limits and prices are the device profile's.
+
+    `tasks` holds each task's shots. `resumes` names the interrupted job that it would finish, in which
+    case `cost_usd` is that whole job's, and not a further charge.
+    """
+
+    device: str
+    tasks: tuple[int, ...]
+    cost_usd: float
+    copies: int
+    experimental: bool
+    live: bool = False
+    rehearsal: bool = False
+    device_status: str | None = None
+    queue: str | None = None
+    window: tuple[datetime, datetime] | None = None
+    account: str | None = None
+    s3: str | None = None
+    creates_bucket: bool = False
+    resumes: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def shots(self) -> int:
+        return sum(self.tasks)
+
+    def __str__(self) -> str:
+        shots = f"{self.shots} in {len(self.tasks)} task{'s' * (len(self.tasks) > 1)}"
+        window = self.window and "{} {:%a %Y-%m-%d %H:%M} to {:%a %H:%M} UTC".format(
+            "open now," if self.window[0] <= now() else "next", *self.window
+        )
+        rows = {
+            "Device": self.device + (" (REHEARSAL: emulated, not hardware)" if self.rehearsal else ""),
+            "Status": self.device_status,
+            "Queue": self.queue and f"{self.queue} tasks",
+            "Window": window,
+            "Shots": shots + (f", with {self.copies} copies in each shot" if self.copies > 1 else ""),
+            "Opt-in": self.experimental and "experimental capabilities",
+            "Account": self.account,
+            "Results": self.s3,
+            "Cost": f"USD {self.cost_usd:,.2f}" + (" on hardware; nothing here" if self.rehearsal else ""),
+        }
+        return "\n".join([*(f"{name:<9}{text}" for name, text in rows.items() if text), *self.notes])
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A live quote, with what carrying it out needs."""
+
+    quote: Quote
+    route: Route
+    options: Options
+
+
+def offline_quote(order: Order, why: str) -> Quote:
+    note = f"The limits and prices are the device profile's, not the live ones. {why}"
+    return _priced(order, order.program.device, s3=order.s3, notes=[note])
+
+
+def live_plan(order: Order, aws: Aws) -> Plan:
+    """Only reads: nothing is created or stored."""
+    reply, program = aws.device(), order.program
+    capabilities = _capabilities(reply)
+    device = _live_device(capabilities, order)
+    rehearsal = "rehearsal" in str(reply.get("deviceName")).lower()
+    route = Route(
+        device_arn=aws.device_arn,
+        account=aws.account,
+        endpoint=None if order.rehearse else aws.endpoint,
+        rehearsal=rehearsal,
+    )
+    default = f"amazon-braket-{aws.region}-{aws.account}", DEFAULT_PREFIX
+    bucket, prefix = default if order.s3 is None else s3_location(order.s3)
+    options = Options(
+        bucket=bucket,
+        prefix=prefix,
+        tags=dict(order.tags),
+        reservation=order.reservation,
+        experimental=program.needs_experimental,
+    )
+    notes = list(_device_notes(reply, capabilities, program))
+    if creates_bucket := order.s3 is None and not aws.sees_bucket(bucket):
+        notes.append(f"The S3 bucket {bucket} will be created if it is missing. To use another, give --s3.")
+    if not bucket.startswith("amazon-braket-"):
+        notes.append(
+            "Braket writes only to buckets named amazon-braket-*, or tagged AmazonBraket=true with ABAC on."
+        )
+    resumes, remarks = _earlier_jobs(order, route, options)
+    quote = _priced(
+        order,
+        device,
+        live=True,
+        rehearsal=rehearsal,
+        device_status=printable(reply.get("deviceStatus", "UNKNOWN"), 40),
+        queue=queue_size(reply),
+        window=next_window(capabilities, now()),
+        account=aws.account,
+        s3=f"s3://{bucket}/{prefix}",
+        creates_bucket=creates_bucket,
+        resumes=resumes,
+        notes=notes + remarks,
+    )
+    return Plan(quote, route, options)
+
+
+def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> Quote:
+    """Validate the document for `device`, price it, and hold the price to the cap."""
+    program = order.program
+    tasks = split_shots(int(order.shots), device.limits.shots_min, device.limits.shots_max)
+    hint = "" if program.checked else "It was built with --no-check, which only emulators honour."
+    check_limits(program.ahs, device, shots=min(tasks), hint=hint)
+    _check_schema(program)
+    cost = device.cost(int(order.shots))
+    if order.reservation:
+        cost = 0
+        notes.append("A reservation is billed by its booked time, which this cost leaves out.")
+    if order.max_cost is not None and exact(cost) > exact(float(order.max_cost)):
+        raise InputError(
+            f"{order.shots} shots cost USD {cost:,.2f}, above the cap of USD {float(order.max_cost):,.10g}. "
+            "Ask for fewer shots, or raise --max-cost."
+        )
+    return Quote(
+        device=printable(device.name, 60),
+        tasks=tasks,
+        cost_usd=cost,
+        copies=program.copies,
+        experimental=program.needs_experimental,
+        notes=tuple(notes),
+        **known,
+    )
+
+
+def _check_schema(program: Program) -> None:
+    from braket.ir.ahs import Program as BraketProgram
+
+    try:
+        BraketProgram.parse_raw(action(program))
+    except ValueError as error:
+        reason = printable(" ".join(str(error).split()), 300)
+        raise InputError(f"Braket's schema refuses the program ({reason}). Build it again.") from None
+
+
+def _capabilities(reply: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        document = reply["deviceCapabilities"]
+        return dict(json.loads(document) if isinstance(document, str) else document)
+    except (KeyError, TypeError, ValueError):
+        raise RunError(
+            "Braket sent no readable device properties, so nothing can be checked. Try again."
+        ) from None
+
+
+def _live_device(capabilities: dict[str, Any], order: Order) -> Device:
+    service = capabilities.get("service")
+    if order.reservation and isinstance(service, dict) and (shots := service.get("reservationShotsRange")):
+        capabilities = capabilities | {"service": service | {"shotsRange": shots}}
+    return device_from_capabilities(capabilities, order.program.device)
+
+
+def _device_notes(
+    reply: Mapping[str, Any], capabilities: Mapping[str, Any], program: Program
+) -> Iterator[str]:
+    status, reason = reply.get("deviceStatus"), reply.get("deviceStatusReason", {}).get("reason")
+    why = f" ({printable(reason, 60)})" if reason else ""
+    if status == "PAUSED":
+        yield f"The device is paused{why}. It still takes tasks, which wait in its queue."
+    elif status in ("OFFLINE", "RETIRED"):
+        yield f"The device is {status}{why}, and takes no tasks."
+    if program.hamiltonian.local and not capabilities["paradigm"]["rydberg"].get("rydbergLocal"):
+        yield (
+            "The device's properties state no local detuning, so that field was checked against the profile. "
+            "If Braket rejects it, ask for access through Braket Direct."
+        )
+
+
+def _earlier_jobs(order: Order, route: Route, options: Options) -> tuple[str | None, list[str]]:
+    """The interrupted job that this order repeats, if any, and remarks on others with its program."""
+    fingerprint, remarks = order.fingerprint, []
+    for job in reversed(list_jobs()):
+        if job.fingerprint != fingerprint or job.rehearsal != route.rehearsal or job.cancelled:
+            continue
+        if _is_interrupted(job) and (job.shots, job.route) == (order.shots, route):
+            if job.options != options:
+                raise InputError(
+                    f"Job {job.id} is an unfinished submission of this program, with another S3 location, "
+                    f"tags or reservation. First run `camera-hw resume {job.id}`, or cancel it."
+                )
+            return job.id, [f"This finishes the interrupted job {job.id}. No task is paid for twice."]
+        if job.status != REJECTED:
+            remarks.append(
+                f"An identical program is already in job {job.id} ({job.shots} shots, {job.status}). "
+                "This is a new job, charged separately."
+            )
+    return None, remarks[:1]
+
+
+def _is_interrupted(job: Job) -> bool:
+    def open_ended(job: Job) -> bool:
+        if job.status == REJECTED:
+            return any(task.unplaced for task in job.tasks)
+        return bool(job.unsent) or not job.acknowledged
+
+    record = Record(job)
+    return open_ended(job) and not record.submitter_alive() and open_ended(record.job)

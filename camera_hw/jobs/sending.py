@@ -1,0 +1,124 @@
+"""Send each task exactly once, whatever dies in between. Everything here runs under the job's lock.
+
+A task is recorded as SENDING before its request leaves. One whose outcome is unknown is searched for by
+tag before it is sent again, and then with the same token, so either defence is enough alone.
+"""
+
+import json
+import time
+from datetime import timedelta
+
+from camera_hw import progress
+from camera_hw.errors import RunError
+from camera_hw.jobs.aws import Aws
+from camera_hw.jobs.aws_errors import ServiceError
+from camera_hw.jobs.model import BRAKET_MEMORY, REJECTED, SENDING, UNSENT, now
+from camera_hw.jobs.store import Record
+from camera_hw.program.model import Program
+
+# Braket's search may lag, so it is repeated at these many seconds after a request of unknown outcome.
+SEARCH_TIMES = (0, 0.5, 1.5, 3, 6)
+RESEND_PAUSES = (0, 0.25, 0.5, 1, 2, 4, 8)
+LONGEST_LAG = timedelta(minutes=10)
+
+
+def action(program: Program) -> str:
+    """The exact text that is sent."""
+    return json.dumps(program.ahs)
+
+
+def send_remaining(record: Record, aws: Aws) -> None:
+    """Find or send every task that has no ARN yet. A failure says what became of the job."""
+    text = action(record.program())
+    with progress.task("Sending tasks", len(record.job.tasks)) as advance:
+        for index in range(len(record.job.tasks)):
+            try:
+                _send(record, aws, index, text)
+            except RunError as error:
+                raise RunError(f"{error}\n{_aftermath(record)}") from None
+            advance(1)
+
+
+def search(record: Record, aws: Aws) -> None:
+    """Look once for the tasks in doubt, and adopt those that exist."""
+    if not any(task.doubt_since for task in record.job.tasks):
+        return
+    found = list(dict.fromkeys(aws.tagged_tasks()))
+    for index, task in enumerate(record.job.tasks):
+        if task.doubt_since is None:
+            continue
+        arns = [arn for token, arn in found if token == task.token]
+        if arns and task.arn is None:
+            record.change_task(index, arn=arns[0], status="CREATED", reason="")
+        record.change_task(index, twins=tuple(arn for arn in arns if arn != (task.arn or arns[0])))
+        if now() - task.doubt_since < LONGEST_LAG:
+            continue
+        if record.job.tasks[index].status != SENDING:
+            record.change_task(index, doubt_since=None)
+        elif record.job.cancelled:
+            record.change_task(index, doubt_since=None, status="CANCELLED", reason="It never reached Braket.")
+
+
+def search_patiently(record: Record, aws: Aws, index: int) -> None:
+    """Search until a task in doubt shows, or has had time to."""
+    since = record.job.tasks[index].doubt_since
+    if since is None:
+        return
+    start = time.monotonic() - max((now() - since).total_seconds(), 0)
+    for moment in SEARCH_TIMES:
+        wait = start + moment - time.monotonic()
+        if record.job.tasks[index].unplaced and (wait > 0 or moment in (0, SEARCH_TIMES[-1])):
+            time.sleep(max(wait, 0))
+            search(record, aws)
+
+
+def _send(record: Record, aws: Aws, index: int, text: str) -> None:
+    failure = None
+    for pause in (*RESEND_PAUSES, None):
+        time.sleep(pause or 0)
+        search_patiently(record, aws, index)
+        if record.job.tasks[index].arn or record.is_cancelled():
+            return
+        if failure and (pause is None or not failure.transient):
+            raise failure
+        failure = _attempt(record, aws, index, text)
+        if failure is None:
+            return
+
+
+def _attempt(record: Record, aws: Aws, index: int, text: str) -> ServiceError | None:
+    task = record.job.tasks[index]
+    earlier = task.doubt_since
+    if earlier and now() - earlier > BRAKET_MEMORY - timedelta(days=1):
+        raise RunError(
+            "Braket forgets a task after 90 days, so nothing can tell whether this one was sent. "
+            f"Look for its results in s3://{record.job.options.bucket}, and cancel the job."
+        )
+    record.change_task(index, status=SENDING, doubt_since=now(), reason="")
+    try:
+        arn = aws.create_task(record.job, task, text)
+    except ServiceError as error:
+        # A conflict may be about our own token, in which case the task exists.
+        if error.kind == "unclear" or error.code == "ConflictException":
+            record.change_task(index, doubt_since=now(), reason=str(error))
+        elif error.kind in ("refused", "missing"):
+            record.change_task(index, status=REJECTED, doubt_since=earlier, reason=str(error))
+        else:
+            record.change_task(
+                index, status=SENDING if earlier else UNSENT, doubt_since=earlier, reason=str(error)
+            )
+        return error
+    # An earlier doubt stays, so that later searches would notice a twin.
+    record.change_task(index, status="CREATED", arn=arn, doubt_since=earlier)
+    return None
+
+
+def _aftermath(record: Record) -> str:
+    job = record.job
+    if job.status == REJECTED:
+        return f"Job {job.id} is recorded as rejected. No task was created, so nothing is charged."
+    return (
+        f"Job {job.id} is saved, with {len(job.tasks) - len(job.unsent)} of {len(job.tasks)} tasks "
+        f"known to be at Braket. `camera-hw resume {job.id}`, or the same submit, finishes it without "
+        f"paying twice; `camera-hw cancel {job.id}` drops it."
+    )

@@ -1,0 +1,117 @@
+"""Quote, confirm, record, send: in that order."""
+
+import uuid
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+
+from camera_hw.errors import InputError, RunError, printable, warn
+from camera_hw.jobs.aws_errors import ServiceError
+from camera_hw.jobs.connect import connect
+from camera_hw.jobs.model import Job, Task, now
+from camera_hw.jobs.order import Order
+from camera_hw.jobs.quoting import Plan, Quote, live_plan, offline_quote
+from camera_hw.jobs.sending import send_remaining
+from camera_hw.jobs.store import Record
+from camera_hw.program.model import Program
+
+
+def quote(
+    program: Program,
+    *,
+    shots: int,
+    max_cost: float | None = None,
+    s3: str | None = None,
+    profile: str | None = None,
+    tags: Mapping[str, str] | None = None,
+    reservation: str | None = None,
+    rehearse: bool = False,
+) -> Quote:
+    """Check and price a submission, and send and store nothing.
+
+    Without credentials it makes no request, and uses the limits of the program's device profile.
+    """
+    order = Order(
+        program=program, shots=shots, max_cost=max_cost, s3=s3, profile=profile, tags=tags or {},
+        reservation=reservation, rehearse=rehearse,
+    )  # fmt: skip
+    return dry_run(order)
+
+
+def submit(
+    program: Program,
+    *,
+    shots: int,
+    max_cost: float,
+    s3: str | None = None,
+    profile: str | None = None,
+    tags: Mapping[str, str] | None = None,
+    reservation: str | None = None,
+    rehearse: bool = False,
+) -> Job:
+    """Send a program to Braket and return at once. It refuses to spend more than `max_cost` US dollars.
+
+    Repeating a call that was interrupted finishes that job. Repeating one that returned makes a new job.
+    `s3` is s3://BUCKET/PREFIX, `profile` an AWS profile, and `reservation` an ARN. With `rehearse`, the
+    job goes to a local stand-in for Braket, which needs no account.
+    """
+    if max_cost is None:
+        raise InputError(
+            "Give max_cost, the most that this job may cost in US dollars. `quote` tells the price."
+        )
+    order = Order(
+        program=program, shots=shots, max_cost=max_cost, s3=s3, profile=profile, tags=tags or {},
+        reservation=reservation, rehearse=rehearse,
+    )  # fmt: skip
+
+    def confirm(offer: Quote) -> None:
+        for note in offer.notes:
+            warn(note)
+
+    return place(order, confirm=confirm, announce=lambda job, offer: None)
+
+
+def dry_run(order: Order) -> Quote:
+    try:
+        with connect(order.program.device.arn, profile=order.profile, rehearse=order.rehearse) as aws:
+            aws.sign_in(instance_role=False)
+            return live_plan(order, aws).quote
+    except ServiceError as error:
+        return offline_quote(order, str(error))
+
+
+def place(order: Order, *, confirm: Callable[[Quote], None], announce: Callable[[Job, Quote], None]) -> Job:
+    """Carry out an order. `confirm` raises to stop it, and `announce` tells the user of the job."""
+    with connect(order.program.device.arn, profile=order.profile, rehearse=order.rehearse) as aws:
+        aws.sign_in()
+        plan = live_plan(order, aws)
+        offer = plan.quote
+        if offer.device_status in ("OFFLINE", "RETIRED") and not offer.resumes:
+            raise RunError(
+                f"{offer.device} is {offer.device_status} and takes no tasks, so nothing was sent. "
+                "Try again when the Braket console shows it online."
+            )
+        confirm(offer)
+        if offer.creates_bucket:
+            aws.create_bucket(plan.options.bucket)
+        record = Record.open(offer.resumes) if offer.resumes else Record(_new_job(order, plan))
+        with nullcontext() if offer.resumes else record.created(order.program), record.locked():
+            send_remaining(record, aws)
+            announce(record.job, offer)
+            # Last of all: until the user has the job's id, repeating the submission must not pay again.
+            record.acknowledge()
+        return record.job
+
+
+def _new_job(order: Order, plan: Plan) -> Job:
+    created = now()
+    return Job(
+        id=f"{'rehearsal-' * plan.route.rehearsal}{created:%Y%m%d}-{uuid.uuid4().hex[:10]}",
+        name=printable(order.program.layout.circuit.name, 60),
+        created=created,
+        fingerprint=order.fingerprint,
+        cost_usd=plan.quote.cost_usd,
+        route=plan.route,
+        options=plan.options,
+        profile=order.profile,
+        tasks=tuple(Task(token=str(uuid.uuid4()), shots=shots) for shots in plan.quote.tasks),
+    )
