@@ -1,1 +1,82 @@
-"""From a Boolean circuit to Aquila, and back to a checked SAT witness."""
+"""From a Boolean circuit to Aquila, and back to a checked SAT witness.
+
+>>> import camera_hw as cam
+>>> a, b, c = cam.inputs("a", "b", "c")
+>>> cam.solve((a & b) ^ (b | c)).verdict
+'sat'
+
+The names below are the public API. Each is imported on first use, so the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from camera_hw.backends.run import run as run
+    from camera_hw.circuit.builder import Signal as Signal
+    from camera_hw.circuit.builder import build_circuit as build_circuit
+    from camera_hw.circuit.builder import inputs as inputs
+    from camera_hw.circuit.examples import array_multiplier as array_multiplier
+    from camera_hw.circuit.miter import miter as miter
+    from camera_hw.circuit.netlist import Circuit as Circuit
+    from camera_hw.circuit.readers.read import parse_circuit as parse_circuit
+    from camera_hw.circuit.readers.read import read_circuit as read_circuit
+    from camera_hw.compiler.compile import compile_circuit as compile_circuit
+    from camera_hw.decoding.decode import decode as decode
+    from camera_hw.decoding.result import Equivalence as Equivalence
+    from camera_hw.decoding.result import Result as Result
+    from camera_hw.decoding.result import Witness as Witness
+    from camera_hw.device.profile import Device as Device
+    from camera_hw.device.profile import load_device as load_device
+    from camera_hw.errors import CameraError as CameraError
+    from camera_hw.errors import CameraWarning as CameraWarning
+    from camera_hw.errors import InputError as InputError
+    from camera_hw.errors import RunError as RunError
+    from camera_hw.layout.model import Layout as Layout
+    from camera_hw.pipeline import equiv as equiv
+    from camera_hw.pipeline import solve as solve
+    from camera_hw.program.build import build_program as build_program
+    from camera_hw.program.model import Program as Program
+    from camera_hw.schedule.model import Schedule as Schedule
+    from camera_hw.schedule.model import load_schedule as load_schedule
+    from camera_hw.shots.model import Shots as Shots
+    from camera_hw.shots.readers.read import read_shots as read_shots
+
+_EXPORTS = {
+    "backends.run": ["run"],
+    "circuit.builder": ["Signal", "build_circuit", "inputs"],
+    "circuit.examples": ["array_multiplier"],
+    "circuit.miter": ["miter"],
+    "circuit.netlist": ["Circuit"],
+    "circuit.readers.read": ["parse_circuit", "read_circuit"],
+    "compiler.compile": ["compile_circuit"],
+    "decoding.decode": ["decode"],
+    "decoding.result": ["Equivalence", "Result", "Witness"],
+    "device.profile": ["Device", "load_device"],
+    "errors": ["CameraError", "CameraWarning", "InputError", "RunError"],
+    "layout.model": ["Layout"],
+    "pipeline": ["equiv", "solve"],
+    "program.build": ["build_program"],
+    "program.model": ["Program"],
+    "schedule.model": ["Schedule", "load_schedule"],
+    "shots.model": ["Shots"],
+    "shots.readers.read": ["read_shots"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("camera-hw")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'camera_hw' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"camera_hw.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from camera_hw.cli import steps
+from camera_hw.cli import jobs, solve, steps
 from camera_hw.cli.terminal import complain, talking
 from camera_hw.errors import CameraError, InputError
 
@@ -20,7 +20,19 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
+app.command("solve")(solve.solve)
+app.command("equiv")(solve.equiv)
+app.command("compile")(steps.compile)
+app.command("program")(steps.program)
+app.command("run")(steps.run)
 app.command("decode")(steps.decode)
+app.command("submit")(jobs.submit)
+app.command("jobs")(jobs.jobs)
+app.command("status")(jobs.status)
+app.command("result")(jobs.result)
+app.command("resume")(jobs.resume)
+app.command("cancel")(jobs.cancel)
+app.command("rehearse")(jobs.rehearse)
 
 
 def _show_version(wanted: bool) -> None:

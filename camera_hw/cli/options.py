@@ -1,12 +1,16 @@
 """Arguments and options that mean the same in every command that takes them."""
 
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
 from camera_hw.errors import InputError, printable
 from camera_hw.files import check_writable
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 
 def _writable(path: Path | None) -> Path | None:
@@ -35,20 +39,6 @@ Output = Annotated[Path, _output("The file to write.")]
 ResultOutput = Annotated[Path | None, _output("Also save the result, with its program, as JSON.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
 
-Format = Annotated[
-    str | None,
-    Option(
-        "--format", metavar="NAME", help="bench, blif, aiger, verilog, dimacs or expr. Detected by default."
-    ),
-]
-Gadgets = Annotated[str, Option("--gadgets", metavar="NAME", help="The gadget library: default or paper.")]
-NoSimplify = Annotated[bool, Option("--no-simplify", help="Keep every gate of the circuit.")]
-Effort = Annotated[float, Option("--effort", metavar="X", help="Scale the search for a small layout.")]
-Seed = Annotated[
-    int | None,
-    Option("--seed", metavar="N", help="Seeds the compiler (by default 0) and the shots (by default fresh)."),
-]
-
 Pins = Annotated[
     list[str] | None,
     Option(
@@ -56,39 +46,66 @@ Pins = Annotated[
     ),
 ]
 Free = Annotated[bool, Option("--free", help="Pin nothing: ask for the whole truth table.")]
-
-Device = Annotated[str, Option("--device", metavar="NAME", help="aquila, aquila-tall, or a TOML profile.")]
-Schedule = Annotated[str, Option("--schedule", metavar="NAME", help="default, paper, or a TOML schedule.")]
-Detuning = Annotated[str, Option("--detuning", metavar="MODE", help="two-level or per-site.")]
-Pitch = Annotated[
-    float | None, Option("--pitch", metavar="UM", help="The lattice spacing in µm. Chosen by default.")
-]
-Tile = Annotated[
-    bool, Option("--tile", help="Repeat the layout across the array, for more samples per shot.")
-]
-NoCheck = Annotated[bool, Option("--no-check", help="Waive the device's limits, for emulation only.")]
-
-Backend = Annotated[str, Option("--backend", metavar="NAME", help="emulator, bloqade, braket-local or mps.")]
-SolveBackend = Annotated[
-    str,
-    Option("--backend", metavar="NAME", help="emulator, bloqade, braket-local, mps, or exact for a proof."),
-]
 Shots = Annotated[int, Option("--shots", metavar="N", help="The number of shots.")]
-Noise = Annotated[bool, Option("--noise", help="Add the device's published errors.")]
-Accuracy = Annotated[
-    str | None, Option("--accuracy", metavar="LEVEL", help="Trade the emulator's speed for accuracy.")
-]
-BondDimension = Annotated[
-    int | None, Option("--bond-dimension", metavar="N", help="The largest bond dimension of the mps backend.")
-]
-TimeLimit = Annotated[
-    float, Option("--time-limit", metavar="SECONDS", help="When the exact backend gives up, with unknown.")
-]
-
 Repair = Annotated[bool, Option("--repair", help="Also report classically repaired shots, beside a control.")]
-Dimacs = Annotated[
-    bool, Option("--dimacs", help="Print a SAT solver's s and v lines; exit with 10, 20 or 0.")
-]
+
+
+def _option(name: str, kind: Any, default: Any, metavar: str | None, text: str) -> Parameter:
+    """The library's keyword `name` as an option. A switch that is on by default gets a --no- form."""
+    flag = name.replace("_", "-")
+    spelling = f"--{flag}/--no-{flag}" if default is True else f"--{flag}"
+    annotation = Annotated[kind, Option(spelling, metavar=metavar, help=text)]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+# fmt: off
+_SEED = _option("seed", int | None, None, "N", "Seeds the layout (default 0) and the shots (default fresh).")
+_CHECK = _option("check", bool, True, None, "Hold to the device's limits. Only emulators can do without.")
+
+COMPILING = (
+    _option("format", str | None, None, "NAME", "Override: bench, blif, aiger, verilog, dimacs or expr."),
+    _option("gadgets", str, "default", "NAME", "The gadget library: default or paper."),
+    _option("simplify", bool, True, None, "Simplify the circuit locally, or keep every gate."),
+    _option("effort", float, 1.0, "X", "Scales the search for a small layout."),
+    _SEED,
+)
+PROGRAMMING = (
+    _option("device", str, "aquila", "NAME", "aquila, aquila-tall, or a TOML profile."),
+    _option("schedule", str, "default", "NAME", "default, paper, or a TOML schedule."),
+    _option("detuning", str, "two-level", "MODE", "two-level or per-site."),
+    _option("pitch", float | None, None, "UM", "The lattice spacing in µm. Chosen by default."),
+    _option("tile", bool, False, None, "Repeat the layout across the array, for more samples per shot."),
+    _CHECK,
+)
+RUNNING = (
+    _option("backend", str, "emulator", "NAME", "emulator, bloqade, braket-local or mps."),
+    _option("shots", int, 1000, "N", "The number of shots."),
+    _option("noise", bool, False, None, "Add the device's published errors."),
+    _option("accuracy", str | None, None, "LEVEL", "fast, standard (the default) or high."),
+    _option("bond_dimension", int | None, None, "N", "The largest bond dimension of the mps backend."),
+    _SEED,
+    _CHECK,
+)
+SOLVING = (
+    *COMPILING,
+    *PROGRAMMING,
+    *RUNNING,
+    _option("backend", str, "emulator", "NAME", "emulator, bloqade, braket-local, mps, or exact: a proof."),
+    _option("time_limit", float, 60.0, "SECONDS", "When the exact backend gives up, with unknown."),
+)
+# fmt: on
+
+
+def taking(*shared: Parameter) -> Callable[[Command], Command]:
+    """Give a command these options too. They arrive in its `**options`, under the library's keywords."""
+
+    def extend(command: Command) -> Command:
+        own = [p for p in signature(command).parameters.values() if p.kind != Parameter.VAR_KEYWORD]
+        merged = {parameter.name: parameter for parameter in (*own, *shared)}
+        command.__signature__ = Signature(list(merged.values()))  # type: ignore[attr-defined]
+        return command
+
+    return extend
 
 
 def parse_pins(pins: list[str] | None, free: bool) -> dict[str, int] | None:

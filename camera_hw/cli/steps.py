@@ -1,11 +1,65 @@
 """The pipeline one step at a time: compile, program, run and decode."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from camera_hw.cli import options as opt
 from camera_hw.cli.results import show_result
+from camera_hw.cli.terminal import emit
+
+
+@opt.taking(*opt.COMPILING)
+def compile(
+    circuit: opt.CircuitArgument,
+    output: opt.Output,
+    device: Annotated[
+        str | None, Option("--device", metavar="NAME", help="A device to fit. Without one, any size will do.")
+    ] = None,
+    as_json: opt.Json = False,
+    **options: Any,
+) -> None:
+    """Compile a circuit to a certified layout of weighted atoms."""
+    from camera_hw.cli.describe import describe_layout
+    from camera_hw.compiler.compile import compile_circuit
+    from camera_hw.device.profile import load_device
+    from camera_hw.pipeline import circuit_of, read_source
+
+    fit = None if device is None else load_device(device)
+    netlist = circuit_of(read_source(circuit, format=options.pop("format")))
+    layout = compile_circuit(netlist, device=fit, seed=options.pop("seed") or 0, **options)
+    layout.save(output)
+    emit(*describe_layout(layout, output), as_json=as_json)
+
+
+@opt.taking(*opt.COMPILING, *opt.PROGRAMMING)
+def program(
+    source: opt.SourceArgument,
+    output: opt.Output,
+    pins: opt.Pins = None,
+    free: opt.Free = False,
+    as_json: opt.Json = False,
+    **options: Any,
+) -> None:
+    """Build the program that asks the atoms a query, and check it against the device."""
+    from camera_hw.cli.describe import describe_program
+    from camera_hw.pipeline import program_for
+
+    built = program_for(source, opt.parse_pins(pins, free), **options)
+    built.save(output)
+    emit(*describe_program(built, output), as_json=as_json)
+
+
+@opt.taking(*opt.RUNNING)
+def run(program: opt.ProgramArgument, output: opt.Output, as_json: opt.Json = False, **options: Any) -> None:
+    """Emulate a program on this computer, and save its shots."""
+    from camera_hw.backends.run import run
+    from camera_hw.cli.describe import describe_shots
+    from camera_hw.program.model import Program
+
+    shots = run(Program.load(program), **options)
+    shots.save(output)
+    emit(*describe_shots(shots, output), as_json=as_json)
 
 
 def decode(

@@ -15,7 +15,7 @@ MAX_BITS = 300_000_000
 
 _STATE = re.compile(r"[01]+|[gre]+")  # Braket's get_counts() spells ground, Rydberg and empty
 _COUNT = re.compile(r"\+?([0-9]{1,18})([.,]00?)?")  # "1.000" could be one or a thousand
-_DATA = re.compile(r"[-+.,0-9]*[0-9][-+.,0-9]*|[gre]{2,}")
+_DATA = re.compile(r"[-+.,0-9]*[0-9][-+.,0-9]*|[01]\S*|[gre]{2,}")
 _STATE_HEADER = re.compile(r"bit|state|string|outcome|config", re.IGNORECASE)
 _COUNT_HEADER = re.compile(r"count|shots|freq|occur|^n$", re.IGNORECASE)
 
@@ -40,8 +40,7 @@ def rows_of_table(text: str, name: str) -> Iterator[Row]:
         for number, line in enumerate(text.rstrip("\x1a").split("\n"), 1)
         if line.strip(' \t,;|"') and not line.lstrip().startswith("#")
     ]
-    last = lines[-1][1].strip() if lines else ""
-    delimiter = next((mark for mark in "\t;|,:" if mark in re.sub(r'"[^"]*"', "", last)), None)
+    delimiter = _delimiter([line for _, line in lines])
     header: list[str] = []
     started = False
     for where, line in lines:
@@ -51,7 +50,7 @@ def rows_of_table(text: str, name: str) -> Iterator[Row]:
             header = cells
         elif (columns := _named_columns(header)) and max(columns) < len(cells) <= len(header):
             yield Row(where, cells[columns[0]], cells[columns[1]])
-        elif len(cells) == 2 or (len(cells) == 1 and not delimiter and len(last.split()) == 1 >= len(header)):
+        elif len(cells) == (2 if delimiter else 1):
             yield Row(where, cells[0], cells[1] if cells[1:] else 1)
         else:
             raise InputError(
@@ -60,12 +59,19 @@ def rows_of_table(text: str, name: str) -> Iterator[Row]:
             )
 
 
+def _delimiter(lines: list[str]) -> str | None:
+    """The mark that most lines hold. None for a single column, with one shot on each line."""
+    bare = [re.sub(r'"[^"]*"', "x", line.strip()) for line in lines]
+    found = {mark: sum(mark in line for line in bare) for mark in ";|,\t:"}
+    found[" "] = sum(" " in line for line in bare) * (2 * max(found.values()) < len(lines))
+    mark = max(found, key=found.__getitem__)
+    return mark if 2 * found[mark] >= len(lines) else None
+
+
 def _cells(line: str, delimiter: str | None, where: str) -> list[str]:
     try:
         cells = (
-            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            if delimiter
-            else line.split()
+            next(csv.reader([line], delimiter=delimiter)) if delimiter and delimiter != " " else line.split()
         )
     except csv.Error as error:
         raise InputError(f"{where}: not a row of a table ({error}).") from None

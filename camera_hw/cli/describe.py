@@ -1,0 +1,89 @@
+"""What `compile`, `program` and `run` say about the file that they wrote: as JSON fields, and as text."""
+
+from pathlib import Path
+from typing import Any
+
+from camera_hw.decoding.summary import aligned, assignment
+from camera_hw.errors import printable
+from camera_hw.layout.model import Layout
+from camera_hw.program.margins import margins
+from camera_hw.program.model import Program
+from camera_hw.shots.model import Shots
+
+Description = tuple[dict[str, Any], str]
+
+
+def describe_layout(layout: Layout, path: Path) -> Description:
+    circuit = layout.circuit
+    document = {
+        "file": str(path),
+        "circuit": circuit.name,
+        "atom_count": len(layout.atoms),
+        "window": layout.window,
+        **layout.model_dump(mode="json", include={"reference_weight", "ports", "settings"}),
+    }
+    facts = [
+        (
+            "circuit",
+            f"{circuit.name}: inputs {len(circuit.inputs)}, gates {len(circuit.gates)}, "
+            f"outputs {len(circuit.outputs)}",
+        ),
+        ("atoms", "{} in {}×{} sites".format(len(layout.atoms), *layout.window)),
+        ("weight", f"W* = {layout.reference_weight}, certified"),
+    ]
+    return document, _text("layout", path, facts)
+
+
+def describe_program(program: Program, path: Path) -> Description:
+    found, device = margins(program), program.device
+    shots = device.limits.shots_max
+    document = {
+        "file": str(path),
+        "sites": len(program.site_atoms),
+        **program.model_dump(include={"pins", "target_weight", "copies", "pitch", "detuning", "checked"}),
+        "device": device.name,
+        "schedule": program.schedule.name,
+        "margins": found._asdict(),
+        "cost": {"shots": shots, "cost_usd": device.cost(shots)},
+    }
+    limits = f"within the limits of {device.name}" if program.checked else "limits waived: for emulation only"
+    radius = f", blockade radius {found.blockade_radius:.2f} µm" if found.blockade_radius else ""
+    blockade = f"; weakest blockade {found.weakest_blockade:.1f}" if found.weakest_blockade else ""
+    facts = [
+        ("query", f"{program.layout.circuit.name}, {assignment(program.pins) or 'every port free'}"),
+        ("atoms", f"{program.sites_per_copy}, with target weight {program.target_weight}"),
+        ("pitch", f"{program.pitch:g} µm{radius}"),
+        (
+            "pulse",
+            f"{program.schedule.name}, {program.hamiltonian.duration:g} µs, {program.detuning}, {limits}",
+        ),
+        (
+            "margins",
+            f"strongest tail {found.strongest_tail:.1f}; detunings {found.smallest_detuning:.1f} to "
+            f"{found.largest_detuning:.1f}{blockade} (rad/µs)",
+        ),
+    ]
+    if program.copies > 1:
+        facts.append(
+            ("tiling", f"{program.copies} copies, residual at most {found.tile_residual:.2g} rad/µs")
+        )
+    facts.append(("cost", f"${device.cost(shots):,.2f} for {shots} shots"))
+    return document, _text("program", path, facts)
+
+
+def describe_shots(shots: Shots, path: Path) -> Description:
+    document = {
+        "file": str(path),
+        "shot_count": len(shots.rydberg),
+        "sites": len(shots.filling),
+        **shots.model_dump(mode="json", include={"source", "details", "notes"}),
+    }
+    facts = [("shots", f"{len(shots.rydberg)} of {len(shots.filling)} sites, from {shots.source}")]
+    for name, value in shots.details.items():
+        if isinstance(value, str | int | float):
+            facts.append((name.replace("_", " "), f"{value:.3g}" if isinstance(value, float) else str(value)))
+    return document, _text("shots", path, facts + [("note", note) for note in shots.notes])
+
+
+def _text(kind: str, path: Path, facts: list[tuple[str, str]]) -> str:
+    return "\n".join(map(printable, [f"Wrote the {kind} to {path}.", *aligned(facts)]))

@@ -1,0 +1,80 @@
+"""The whole pipeline in one command: solve and equiv."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from camera_hw.cli import options as opt
+from camera_hw.cli.results import show_result
+from camera_hw.cli.terminal import emit
+from camera_hw.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from camera_hw.decoding.result import Result
+
+Dimacs = Annotated[
+    bool, Option("--dimacs", help="Print a SAT solver's s and v lines; exit with 10, 20 or 0.")
+]
+
+_COMPETITION = {"sat": ("SATISFIABLE", 10), "unsat": ("UNSATISFIABLE", 20), "unknown": ("UNKNOWN", 0)}
+
+
+@opt.taking(*opt.SOLVING)
+def solve(
+    source: opt.SourceArgument,
+    pins: opt.Pins = None,
+    free: opt.Free = False,
+    repair: opt.Repair = False,
+    output: opt.ResultOutput = None,
+    as_json: opt.Json = False,
+    dimacs: Dimacs = False,
+    **options: Any,
+) -> None:
+    """Find inputs that meet a query: compile, program, run and decode."""
+    from camera_hw.pipeline import solve
+
+    _check_one_style(as_json, dimacs)
+    _answer(solve(source, opt.parse_pins(pins, free), repair=repair, **options), output, as_json, dimacs)
+
+
+@opt.taking(*opt.SOLVING)
+def equiv(
+    a: Annotated[str, Argument(metavar="A", help="A circuit, given as for `solve`.")],
+    b: Annotated[str, Argument(metavar="B", help="The circuit to compare it with.")],
+    by_position: Annotated[bool, Option("--by-position", help="Match ports in order, not by name.")] = False,
+    repair: opt.Repair = False,
+    output: opt.ResultOutput = None,
+    as_json: opt.Json = False,
+    dimacs: Dimacs = False,
+    **options: Any,
+) -> None:
+    """Look for an input on which two circuits differ, by solving their miter."""
+    from camera_hw.pipeline import equiv
+
+    _check_one_style(as_json, dimacs)
+    _answer(equiv(a, b, by_position=by_position, repair=repair, **options), output, as_json, dimacs)
+
+
+def _check_one_style(as_json: bool, dimacs: bool) -> None:
+    if as_json and dimacs:
+        raise InputError("--json and --dimacs both want standard output. Give one, or save the JSON with -o.")
+
+
+def _answer(result: "Result", output: Path | None, as_json: bool, dimacs: bool) -> None:
+    if not dimacs:
+        show_result(result, as_json=as_json, output=output)
+        return
+    if output:
+        result.save(output)
+    status, code = _COMPETITION[result.verdict]
+    lines = [f"c {printable(result.reason)}", f"s {status}"]
+    if result.witnesses:
+        # Variable k is input k, which is its own name in a CNF file.
+        inputs = list(enumerate(result.witnesses[0].inputs.items(), 1))
+        lines[1:1] = [f"c variable {k} is {printable(name)}" for k, (name, _) in inputs if name != str(k)]
+        literals = " ".join([*(str(k if bit else -k) for k, (_, bit) in inputs), "0"])
+        lines += [f"v {line}" for line in textwrap.wrap(literals, 76, break_on_hyphens=False)]
+    emit({}, "\n".join(lines), as_json=False)
+    raise Exit(code)

@@ -1,0 +1,93 @@
+"""Verdicts that need no shots: the paper's Algorithm S1, and queries that the pins alone settle."""
+
+from collections.abc import Container
+from typing import Any
+
+import numpy as np
+
+from camera_hw.decoding.result import Result
+from camera_hw.decoding.samples import Samples
+from camera_hw.decoding.witnesses import MAX_WITNESSES, tally
+from camera_hw.errors import RunError
+from camera_hw.layout.mwis.exact import exact_optima
+from camera_hw.layout.query import Query
+
+
+def prove(query: Query, *, time_limit: float) -> Result:
+    """Decide a query by exact MWIS: it is satisfiable exactly when the optimum is the target weight."""
+    optima = exact_optima(query, most=MAX_WITNESSES, time_limit=time_limit)
+    samples, target = Samples.of(query, optima.sets), query.target_weight
+    fields: dict[str, Any] = {
+        "source": "exact",
+        "details": {"method": optima.method, "optima": optima.count_all, "time_limit": time_limit},
+        "best_weight": optima.weight,
+        "best_shot": samples.excited_atoms(0) if samples.count else None,
+    }
+    if not optima.finished:
+        reason = f"the exact solver reached its time limit of {time_limit:g} s; raise --time-limit"
+        return _result(query, verdict="unknown", reason=reason, **fields)
+    _insist(
+        bool(samples.independent.all() and (samples.weights == optima.weight).all()), "its sets are wrong"
+    )
+    if optima.weight is None or optima.weight < target:
+        best = "" if optima.weight is None else f"; the optimum is {optima.weight}"
+        reason = f"proved exactly: no independent set reaches the target weight {target}{best}"
+        return _result(query, verdict="unsat", reason=reason, distinct_witnesses=0, **fields)
+    _insist(optima.weight == target, f"the optimum {optima.weight} is above the target {target}")
+    reason = f"the exact optimum is the target weight {target}, and its inputs are checked on the circuit"
+    return _result(query, verdict="sat", reason=reason, **_witnesses(samples, optima.count_all), **fields)
+
+
+def settle(query: Query) -> Result:
+    """The verdict of a query that is `decided`."""
+    reason = f"{query.reason}, so nothing was run"
+    if query.decided == "unsat":
+        return _result(query, verdict="unsat", reason=reason, source="simplification", distinct_witnesses=0)
+    # Whatever atoms remain are unconstrained, so their ports take any value and the circuit gives the rest.
+    remaining = set(query.atoms)
+    loose = {port.name for port in query.layout.ports if port.role == "input" and port.atom in remaining}
+    found = _witnesses(Samples.of(query, np.zeros((1, len(remaining)), dtype=bool)), 1, loose)
+    return _result(query, verdict="sat", reason=reason, source="simplification", **found)
+
+
+def _witnesses(samples: Samples, count: int | None, loose: Container[str] = ()) -> dict[str, Any]:
+    """The samples' inputs, with every value of the `loose` inputs and of those that no atom carries."""
+    query, circuit = samples.query, samples.query.layout.circuit
+    free = [
+        k
+        for k, port in enumerate(query.layout.ports[: len(circuit.inputs)])
+        if port.name not in query.pins and (port.atom is None or port.name in loose)
+    ]
+    total = count << len(free) if count and count.bit_length() + len(free) < 64 else None
+    numbers = np.arange(min(samples.count << len(free), MAX_WITNESSES))
+    rows = samples.input_rows(np.ones(samples.count, dtype=bool))[numbers % samples.count]
+    for place, k in enumerate(reversed(free)):
+        rows[:, k] = numbers // samples.count >> min(place, 62) & 1
+    witnesses, _ = tally(circuit, rows)
+    for witness in witnesses:
+        ports = witness.inputs | witness.outputs
+        _insist(all(ports[name] == bit for name, bit in query.pins.items()), "an optimum misses the pins")
+    notes = []
+    if total is None or total > len(witnesses):
+        rest = f"of {total:,}" if total else "and there may be more"
+        notes.append(f"{len(witnesses):,} witnesses are listed, {rest}.")
+    return {"witnesses": witnesses, "distinct_witnesses": total, "notes": notes}
+
+
+def _result(query: Query, **fields: Any) -> Result:
+    layout = query.layout
+    return Result(
+        circuit=layout.circuit.name,
+        pins=query.pins,
+        target_weight=query.target_weight,
+        layout=layout,
+        **fields,
+    )
+
+
+def _insist(holds: bool, fault: str) -> None:
+    if not holds:
+        raise RunError(
+            f"The exact answer contradicts the layout's certificate: {fault}. No verdict can be given. "
+            "This is a bug in camera_hw: please report it with the circuit."
+        )

@@ -1,0 +1,1 @@
+"""Exact maximum-weight independent sets of a pinned layout."""

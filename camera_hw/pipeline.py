@@ -1,0 +1,200 @@
+"""The whole pipeline in one call: `solve` a query, or ask whether two circuits are `equiv`alent."""
+
+import os
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+from camera_hw.backends.options import BACKENDS
+from camera_hw.backends.run import check_options, run
+from camera_hw.circuit.builder import Signal, build_circuit
+from camera_hw.circuit.miter import compare, miter
+from camera_hw.circuit.netlist import Circuit
+from camera_hw.circuit.readers.read import parse_circuit, read_circuit
+from camera_hw.decoding.decode import decode
+from camera_hw.decoding.proof import prove, settle
+from camera_hw.decoding.result import Equivalence, Result
+from camera_hw.device.profile import Device, load_device
+from camera_hw.errors import InputError, RunError, printable, warn
+from camera_hw.files import PathLike, decode_text, parse_json, read_bytes
+from camera_hw.layout.model import Layout
+from camera_hw.layout.query import Query, checked_pins, pin
+from camera_hw.program.build import build_program
+from camera_hw.program.model import DetuningMode, Program
+from camera_hw.schedule.model import Schedule, load_schedule
+
+Source = Circuit | Signal | Layout | PathLike
+
+
+def solve(
+    source: Source,
+    pins: Mapping[str, int] | None = None,
+    *,
+    format: str | None = None,
+    gadgets: str = "default",
+    simplify: bool = True,
+    effort: float = 1.0,
+    seed: int | None = None,
+    device: Device | PathLike = "aquila",
+    schedule: Schedule | PathLike = "default",
+    detuning: DetuningMode = "two-level",
+    pitch: float | None = None,
+    tile: bool = False,
+    check: bool = True,
+    backend: str = "emulator",
+    shots: int = 1000,
+    noise: bool = False,
+    accuracy: str | None = None,
+    bond_dimension: int | None = None,
+    time_limit: float = 60.0,
+    repair: bool = False,
+) -> Result:
+    """Compile, build the program, run it and decode. The options are those of the four steps.
+
+    `source` is a circuit, a signal, a layout, a file of a circuit or layout ("-" is standard input), a
+    built-in name or an expression. `pins={}` leaves every port free, and None pins a single output to 1.
+    `seed` seeds both the compiler and the shots. `backend="exact"` needs no device and gives a proof,
+    or unknown after `time_limit` seconds.
+    """
+    exact = backend == "exact"
+    if not exact and backend not in BACKENDS:
+        raise InputError(
+            f"There is no backend {printable(repr(backend), 40)}. Choose from {', '.join(BACKENDS)}, exact."
+        )
+    if not isinstance(time_limit, Real) or not 0 < time_limit <= 1e9:
+        raise InputError(f"The time limit is {time_limit!r}. Give it in seconds, above 0 and up to 1e9.")
+    running: dict[str, Any] = {
+        "shots": shots, "seed": seed, "noise": noise, "accuracy": accuracy, "bond_dimension": bond_dimension,
+    }  # fmt: skip
+    if exact:
+        check_options(shots=shots, seed=seed)
+        if noise or tile or repair or accuracy or bond_dimension:
+            warn("The exact backend takes no shots, so the options that shape them are not used.")
+    else:
+        check_options(backend=backend, **running)
+    device, schedule = load_device(device), load_schedule(schedule)
+    query = query_for(
+        source,
+        pins,
+        format=format,
+        gadgets=gadgets,
+        simplify=simplify,
+        effort=effort,
+        seed=seed,
+        device=device,
+        schedule=schedule,
+        check=check and not exact,
+    )
+    if query.decided:
+        return settle(query)
+    if exact:
+        return prove(query, time_limit=time_limit)
+    program = build_program(
+        query.layout,
+        query.pins,
+        device=device,
+        schedule=schedule,
+        detuning=detuning,
+        pitch=pitch,
+        tile=tile,
+        check=check,
+    )
+    return decode(run(program, backend=backend, check=check, **running), program, repair=repair)
+
+
+def equiv(
+    a: Source, b: Source, *, by_position: bool = False, format: str | None = None, **options: Any
+) -> Equivalence:
+    """Solve the miter of two circuits, with the `options` of `solve`.
+
+    Ports are matched by name, or with `by_position` in their order. `equivalent` is True only after an
+    exact proof, False with a counterexample that was checked on both circuits, and otherwise None.
+    """
+    if all(isinstance(side, str) and side == "-" for side in (a, b)):
+        raise InputError("Only one of the two circuits can come from standard input.")
+    first, second = (circuit_of(read_source(side, format=format)) for side in (a, b))
+    result = solve(miter(first, second, by_position=by_position), None, **options)
+    fields = dict(result) | {"equivalent": None}
+    if result.verdict == "sat":
+        found = compare(first, second, result.witnesses[0].inputs, by_position=by_position)
+        if not found.differing:
+            raise RunError("The miter's witness is no counterexample. This is a bug in camera_hw: report it.")
+        outputs = printable(", ".join(name for name, _ in found.differing), 200)
+        reason = f"the circuits differ on {outputs}, checked on both"
+        fields |= {"equivalent": False, "counterexample": found, "reason": reason}
+    elif result.verdict == "unsat":
+        fields |= {"equivalent": True, "reason": f"no input tells the circuits apart ({result.reason})"}
+    else:
+        hint = ". Only --backend exact can prove equivalence" * (result.source != "exact")
+        fields["reason"] = f"no counterexample was found: {result.reason}{hint}"
+    return Equivalence(**fields)
+
+
+def program_for(
+    source: Source,
+    pins: Mapping[str, int] | None = None,
+    *,
+    detuning: DetuningMode = "two-level",
+    pitch: float | None = None,
+    tile: bool = False,
+    **options: Any,
+) -> Program:
+    """The first half of `solve`: the program of a query. `options` are those of `query_for`."""
+    query = query_for(source, pins, **options)
+    shared = {name: options[name] for name in ("device", "schedule", "check") if name in options}
+    return build_program(query.layout, query.pins, detuning=detuning, pitch=pitch, tile=tile, **shared)
+
+
+def query_for(
+    source: Source,
+    pins: Mapping[str, int] | None = None,
+    *,
+    format: str | None = None,
+    device: Device | PathLike = "aquila",
+    schedule: Schedule | PathLike = "default",
+    check: bool = True,
+    seed: int | None = None,
+    **compiling: Any,
+) -> Query:
+    """Read, compile unless it is a layout already, and pin. What can be refused at once is refused first.
+
+    The layout is made to fit the device, unless `check` or the schedule waives the device's limits.
+    """
+    device, schedule = load_device(device), load_schedule(schedule)
+    found = read_source(source, format=format)
+    circuit = circuit_of(found)
+    pins = checked_pins(circuit.inputs, circuit.outputs, pins)
+    if isinstance(found, Layout):
+        for name, default in (("gadgets", "default"), ("simplify", True), ("effort", 1.0)):
+            if compiling.get(name, default) not in (default, found.settings.get(name)):
+                warn(f"The source is a layout already, so the compiler's option `{name}` is not used.")
+        return pin(found, pins)
+    from camera_hw.compiler.compile import compile_circuit
+
+    fit = device if check and not schedule.emulation_only else None
+    return pin(compile_circuit(found, device=fit, seed=seed or 0, **compiling), pins)
+
+
+def read_source(source: Source, *, format: str | None = None) -> Circuit | Layout:
+    """The circuit or layout that `source` stands for. A file is read once, so a pipe works too."""
+    if isinstance(source, Circuit | Layout):
+        return source
+    if isinstance(source, Signal):
+        return build_circuit(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"Expected a circuit, a signal, a layout, a path or a string, not a {type(source).__name__}. "
+            "For several outputs, use build_circuit({name: signal})."
+        )
+    name = os.fspath(source)
+    if name != "-" and (not os.path.exists(name) or os.path.isdir(name)):
+        return read_circuit(source, format=format)
+    data = read_bytes(name)
+    # No circuit format opens with a brace. The stripped bytes are spaces and byte-order marks.
+    if data[:4096].lstrip(b"\0\t\n\r \xef\xbb\xbf\xfe\xff").startswith(b"{"):
+        return Layout.from_document(parse_json(decode_text(data, name), name), name)
+    return parse_circuit(data, format=format, name=name)
+
+
+def circuit_of(source: Circuit | Layout) -> Circuit:
+    return source.circuit if isinstance(source, Layout) else source
