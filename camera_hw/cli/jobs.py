@@ -65,7 +65,8 @@ def submit(
     if not yes and not (sys.stdin and sys.stdin.isatty()):
         raise InputError(
             f"{shots} shots cost about USD {order.program.device.cost(shots):,.2f}, and there is no "
-            "terminal to confirm that on, so nothing was sent. Add --yes to spend it, or --dry-run to see the details."
+            "terminal to confirm that on, so nothing was sent. Add --yes to spend it, "
+            "or --dry-run to see the details."
         )
 
     def confirm(offer: "Quote") -> None:

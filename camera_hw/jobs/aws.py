@@ -19,6 +19,7 @@ from camera_hw.jobs.model import Job, Task
 JOB_TAG, TASK_TAG = "camera-hw-job", "camera-hw-task"
 RETRY_PAUSES = (0.25, 0.5, 1, 2, 4)
 READ_TIMEOUT = 30
+RETRY_SECONDS = 45  # so that a server that hangs is not waited for six times
 
 T = TypeVar("T")
 
@@ -202,11 +203,12 @@ class Aws:
 
     def _call(self, action: str, request: Callable[[], T]) -> T:
         """A request that is safe to repeat."""
+        deadline = time.monotonic() + RETRY_SECONDS
         for pause in RETRY_PAUSES:
             try:
                 return self._once(action, request)
             except ServiceError as error:
-                if not error.transient:
+                if not error.transient or time.monotonic() > deadline:
                     raise
             time.sleep(pause)
         return self._once(action, request)

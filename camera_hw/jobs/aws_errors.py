@@ -49,6 +49,8 @@ def explained(error: Exception, action: str, secrets: Iterable[str] = ()) -> Ser
     """`action` is the permission that the call needs, such as "braket:GetDevice"."""
     if isinstance(error, exceptions.ClientError):
         return _from_reply(error, action, secrets)
+    if isinstance(error, exceptions.ParamValidationError):
+        return ServiceError(f"boto3 will not send {action}: {printable(error, 300)}. Upgrade it.", "refused")
     # Only the class is named from here on: the text may quote a header or a credential helper's output.
     name = type(error).__name__
     if any(word in name for word in ("Credential", "Token", "SSO", "Login", "MFA", "Config")):

@@ -41,15 +41,19 @@ def resume_job(job: Job | str, *, profile: str | None = None) -> Job:
 def cancel_job(job: Job | str, *, profile: str | None = None) -> Job:
     """Drop the unsent tasks for good, and ask Braket to cancel the others, which it may be too late for."""
     record = Record.open(job)
-    if record.job.finished and not record.job.unsent and is_settled(record):
+    if not (record.job.unsent or _may_run(record.job)):
         warn(f"Job {record.job.id} has already ended, so there is nothing to cancel.")
         return record.job
     record.mark_cancelled()
     with record.locked():
-        if any(task.active or task.unplaced for task in record.job.tasks):
+        if _may_run(record.job):
             with reconnect(record.job, profile) as aws:
                 _cancel_tasks(record, aws)
     return record.job
+
+
+def _may_run(job: Job) -> bool:
+    return any(task.active or task.unplaced for task in job.tasks)
 
 
 def _cancel_tasks(record: Record, aws: Aws) -> None:
@@ -78,4 +82,5 @@ def _cancel_task(record: Record, aws: Aws, index: int) -> None:
         if error.code not in ("ConflictException", "ValidationException"):
             raise
         poll(record, aws, index)
-        warn(f"Task {index + 1} is {record.job.tasks[index].status}: too late to cancel.")
+        if not (status := record.job.tasks[index].status).startswith("CANCEL"):
+            warn(f"Task {index + 1} is {status}: too late to cancel.")
