@@ -32,6 +32,17 @@ if TYPE_CHECKING:
     from camera_hw.errors import CameraWarning as CameraWarning
     from camera_hw.errors import InputError as InputError
     from camera_hw.errors import RunError as RunError
+    from camera_hw.jobs.control import cancel_job as cancel_job
+    from camera_hw.jobs.control import job_status as job_status
+    from camera_hw.jobs.control import resume_job as resume_job
+    from camera_hw.jobs.model import Job as Job
+    from camera_hw.jobs.quoting import Quote as Quote
+    from camera_hw.jobs.rehearsal.server import rehearsal as rehearsal
+    from camera_hw.jobs.results import job_result as job_result
+    from camera_hw.jobs.results import job_shots as job_shots
+    from camera_hw.jobs.store import list_jobs as list_jobs
+    from camera_hw.jobs.submitting import quote as quote
+    from camera_hw.jobs.submitting import submit as submit
     from camera_hw.layout.model import Layout as Layout
     from camera_hw.pipeline import equiv as equiv
     from camera_hw.pipeline import solve as solve
@@ -54,6 +65,13 @@ _EXPORTS = {
     "decoding.result": ["Equivalence", "Result", "Witness"],
     "device.profile": ["Device", "load_device"],
     "errors": ["CameraError", "CameraWarning", "InputError", "RunError"],
+    "jobs.control": ["cancel_job", "job_status", "resume_job"],
+    "jobs.model": ["Job"],
+    "jobs.quoting": ["Quote"],
+    "jobs.rehearsal.server": ["rehearsal"],
+    "jobs.results": ["job_result", "job_shots"],
+    "jobs.store": ["list_jobs"],
+    "jobs.submitting": ["quote", "submit"],
     "layout.model": ["Layout"],
     "pipeline": ["equiv", "solve"],
     "program.build": ["build_program"],

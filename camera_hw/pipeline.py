@@ -114,7 +114,7 @@ def equiv(
         raise InputError("Only one of the two circuits can come from standard input.")
     first, second = (circuit_of(read_source(side, format=format)) for side in (a, b))
     result = solve(miter(first, second, by_position=by_position), None, **options)
-    fields = dict(result) | {"equivalent": None}
+    fields: dict[str, Any] = dict(result) | {"equivalent": None}
     if result.verdict == "sat":
         found = compare(first, second, result.witnesses[0].inputs, by_position=by_position)
         if not found.differing:

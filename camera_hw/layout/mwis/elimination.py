@@ -98,7 +98,7 @@ def _absorb(step: Step, weight: int, around: set[int], tables: list[_Table]) -> 
             ways *= table.ways.reshape(shape)
         for axis, vertex in enumerate(step.scope):
             if vertex in around:
-                best[(1, *[slice(None)] * axis, 1)] = -1
+                best.reshape(2, 1 << axis, 2, -1)[1, :, 1] = -1
         top = np.maximum(best[0], best[1])
         optimal = best == top
         total = np.where(optimal, ways, 0).sum(axis=0)

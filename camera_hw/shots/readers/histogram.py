@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from camera_hw.errors import InputError, printable
@@ -15,6 +16,7 @@ MAX_BITS = 300_000_000
 
 _STATE = re.compile(r"[01]+|[gre]+")  # Braket's get_counts() spells ground, Rydberg and empty
 _COUNT = re.compile(r"\+?([0-9]{1,18})([.,]00?)?")  # "1.000" could be one or a thousand
+_SCIENTIFIC = re.compile(r"[0-9]\.[0-9]{1,30}[eE]\+?[0-9]{1,2}")
 _DATA = re.compile(r"[-+.,0-9]*[0-9][-+.,0-9]*|[01]\S*|[gre]{2,}")
 _STATE_HEADER = re.compile(r"bit|state|string|outcome|config", re.IGNORECASE)
 _COUNT_HEADER = re.compile(r"count|shots|freq|occur|^n$", re.IGNORECASE)
@@ -148,13 +150,22 @@ def _counts(rows: Iterable[Row]) -> Counter[str]:
                 f"{where}: {printable(state, 60)} is not as long as, or not spelled like, the first string, "
                 f"{printable(first, 60)}. A spreadsheet drops leading zeros unless the column is text."
             )
-        if not (whole := _COUNT.fullmatch(str(times).strip())):
+        if (whole := _whole_number(str(times).strip())) is None:
             raise InputError(
                 f"{where}: the count is {printable(repr(times), 40)}. Give a whole number of shots, with no "
                 "thousands separator; probabilities do not say how many shots were taken."
             )
-        counts[state] += int(whole[1])
+        counts[state] += whole
     return counts
+
+
+def _whole_number(text: str) -> int | None:
+    if _SCIENTIFIC.fullmatch(text):
+        number = Decimal(text)
+        # numpy.savetxt spells out every digit. A spreadsheet's 1.2E+03 may have lost some.
+        exact = number == int(number) and number.adjusted() < len(number.as_tuple().digits)
+        return int(number) if exact else None
+    return int(plain[1]) if (plain := _COUNT.fullmatch(text)) else None
 
 
 def _spelled(counts: Counter[str], theirs: str, ours: str) -> tuple[str, ...]:
