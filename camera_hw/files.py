@@ -12,7 +12,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from camera_hw.errors import InputError, RunError
+from camera_hw.errors import InputError, RunError, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -87,10 +87,15 @@ def read_json(path: PathLike) -> Any:
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
+    text = read_text(path)
+    mend = " The file is not valid UTF-8: save it as UTF-8." if "\ufffd" in text else ""
     try:
-        return tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from None
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}.{mend}") from None
+    if mend and "\ufffd" in str(document):
+        warn(f"{path}: some letters of a text value were lost.{mend}")
+    return document
 
 
 def check_writable(path: PathLike) -> None:

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from camera_hw.errors import InputError
+from camera_hw.errors import CameraWarning, InputError
 from camera_hw.files import (
     check_writable,
     decode_text,
@@ -33,6 +33,12 @@ def test_utf16_needs_no_mark(encoding):
 def test_a_legacy_comment_and_a_dos_ending_are_harmless(tmp_path):
     (tmp_path / "f").write_bytes(TEXT.encode("cp1252") + b"\x1a")
     assert read_toml(tmp_path / "f") == {"pitch": 5}
+
+
+def test_a_legacy_value_is_not_garbled_in_silence(tmp_path):
+    (tmp_path / "f").write_bytes('name = "5 µm"'.encode("cp1252"))
+    with pytest.warns(CameraWarning, match="save it as UTF-8"):
+        read_toml(tmp_path / "f")
 
 
 def test_gzip_is_undone_in_a_file_and_on_standard_input(tmp_path, monkeypatch):

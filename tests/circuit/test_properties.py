@@ -85,3 +85,10 @@ def test_a_mutated_file_gives_a_circuit_or_a_one_line_refusal(name):
             assert str(error).startswith(name) and str(error).isprintable() and len(str(error)) < 500
             refused += 1
     assert 0 < refused < 500
+
+
+@given(st.sets(st.integers(0, 7)))
+def test_a_cover_of_single_rows_is_its_truth_table(ones):
+    rows = "".join(f"{row:03b} 1\n" for row in ones)
+    circuit = parse_circuit(f".inputs a b c\n.outputs y\n.names c b a y\n{rows}.end")
+    assert tables(circuit) == {"y": "".join(str(int(row in ones)) for row in range(8))}

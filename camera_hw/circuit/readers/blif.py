@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from camera_hw.circuit.draft import Draft, Net, listed, quoted, refusal
+from camera_hw.circuit.draft import ONE, ZERO, Draft, Net, listed, quoted, refusal
 from camera_hw.circuit.readers.hierarchy import Instance, Module, flatten, library_cell
 from camera_hw.circuit.readers.logic import Logic
 from camera_hw.circuit.readers.refusals import check_decoded, sequential
 from camera_hw.errors import warn
 
+_TABLE_INPUTS = 8
 _SEQUENTIAL = {".latch", ".mlatch", ".flop", ".clock", ".clock_event", ".cycle", ".start_kiss"}
 _TIMING = ("input_arrival", "output_required", "input_drive", "max_input_load", "output_load")
 _NO_LOGIC = {
@@ -141,26 +142,24 @@ def _cover(draft: Draft, logic: Logic, inputs: list[str], rows: list[tuple[int, 
         if row[-1] != value:
             raise draft.error("this cover has rows for both 1 and 0. Give only one of the two sets.", line)
         cubes.append(row[:-1])
-    if _is_parity(cubes):
-        result = logic.parity([*inputs, 1 - cubes[0].count("1") % 2])
-    else:
-        result = logic.any([logic.all(_literals(logic, inputs, cube)) for cube in cubes])
+    result = _union(logic, inputs, cubes)
     return result if value == "1" else logic.negate(result)
+
+
+def _union(logic: Logic, inputs: list[str], cubes: list[str]) -> Net:
+    """The OR of the cubes. XORs and look-up tables come row by row, and need fewer gates than that."""
+    if len(cubes) > 1 and len(inputs) <= _TABLE_INPUTS and "-" not in "".join(cubes):
+        rows = {int("0" + cube[::-1], 2) for cube in cubes}
+        if 2 * len(rows) == 1 << len(inputs) and len({row.bit_count() % 2 for row in rows}) == 1:
+            return logic.parity([*inputs, ZERO if cubes[0].count("1") % 2 else ONE])
+        if len(rows) > len(inputs):
+            return logic.look_up([ONE if row in rows else ZERO for row in range(1 << len(inputs))], inputs)
+    return logic.any([logic.all(_literals(logic, inputs, cube)) for cube in cubes])
 
 
 def _literals(logic: Logic, inputs: list[str], cube: str) -> list[Net]:
     columns = zip(inputs, cube, strict=True)
     return [net if bit == "1" else logic.negate(net) for net, bit in columns if bit != "-"]
-
-
-def _is_parity(cubes: list[str]) -> bool:
-    """Whether the cubes are all the minterms of one parity, which a single XOR gate gives."""
-    return (
-        len(cubes) > 1
-        and len(set(cubes)) * 2 == 1 << len(cubes[0])
-        and not any("-" in cube for cube in cubes)
-        and len({cube.count("1") % 2 for cube in cubes}) == 1
-    )
 
 
 def _connections(draft: Draft, words: list[str]) -> dict[str, Net]:

@@ -38,6 +38,8 @@ class Logic:
         if key not in self._choices:
             if self._negations.get(low) == high:
                 result = self.parity([select, low])
+            elif low == ZERO:
+                result = self.all([select, high])
             elif low == ONE:
                 result = self.any([self.negate(select), high])
             elif high == ONE:

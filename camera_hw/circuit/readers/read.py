@@ -1,8 +1,10 @@
 """From whatever names a circuit to the circuit: find the bytes, tell the format, call its reader."""
 
+import gc
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import PurePath
 
 from camera_hw.circuit.draft import Draft, quoted, refusal
@@ -70,6 +72,18 @@ def read_circuit(source: PathLike, *, format: str | None = None) -> Circuit:
     return parse_circuit(read_bytes(source, MAX_BYTES), format=format, name=os.fspath(source))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects that all stay alive, and scanning them again and again is slow."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def parse_circuit(data: str | bytes, *, format: str | None = None, name: str = "<text>") -> Circuit:
     """Read the content of a circuit file. `name` stands in errors, and its extension tells the format."""
     _check_format(format)
@@ -78,6 +92,11 @@ def parse_circuit(data: str | bytes, *, format: str | None = None, name: str = "
     data = data.encode(errors="surrogatepass") if isinstance(data, str) else data
     if len(data) > MAX_BYTES:
         raise refusal(source, 0, f"larger than the limit of {MAX_BYTES >> 20} MiB for a circuit.")
+    with _collector_paused():
+        return _parse(data, format, source, path)
+
+
+def _parse(data: bytes, format: str | None, source: str, path: PurePath) -> Circuit:
     if format in (None, "aiger") and re.match(rb"aig \d", data):
         return aiger.parse(data, source).finish(path.stem)
     text = _text(data, source)

@@ -117,7 +117,7 @@ class _Design:
                 raise draft.error(f"{quoted(use.kind)} has no port {quoted(name)}. It has {listed(ports)}.")
             if node:
                 formals, is_input = ports[name]
-                _check_width(node, {len(formals)}, f"port {quoted(name)} of {quoted(use.kind)}", scope, draft)
+                _check_width(node, len(formals), f"port {quoted(name)} of {quoted(use.kind)}", scope, draft)
                 actuals = scope.assigned(node, len(formals)) if is_input else scope.targets(node)
                 connections.update(zip(formals, actuals, strict=True))
         return Instance(use.kind, connections, use.line)
@@ -130,8 +130,10 @@ def _primitive(use: Use, scope: Scope, draft: Draft) -> None:
     split = len(nodes) - 1 if use.kind in ("buf", "not") else 1  # these two may have several outputs
     columns: list[list[Net]] = []
     for position, node in enumerate(nodes):
-        _check_width(node, {1, use.copies}, f"terminal {position + 1} of '{use.kind}'", scope, draft)
-        width = 1 if scope.measure(node)[0] == 1 else use.copies
+        width = scope.measure(node)[0]
+        if width > 1:  # a single bit goes to every copy
+            width = use.copies
+            _check_width(node, width, f"terminal {position + 1} of '{use.kind}'", scope, draft)
         bits = scope.targets(node) if position < split else scope.assigned(node, width)
         columns.append([*bits] * (use.copies // width))
     for row in zip(*columns, strict=True):
@@ -139,9 +141,9 @@ def _primitive(use: Use, scope: Scope, draft: Draft) -> None:
             draft.drive(output, cast(Op, use.kind.upper()), row[split:])
 
 
-def _check_width(node: Expression, widths: set[int], what: str, scope: Scope, draft: Draft) -> None:
+def _check_width(node: Expression, wanted: int, what: str, scope: Scope, draft: Draft) -> None:
     """Tools differ in how they pad a connection of the wrong width, so only a constant may have one."""
     width = scope.measure(node)[0]
-    fits = isinstance(node, Constant) and not node.digits[: -max(widths)].strip("0")
-    if width not in widths and not fits:
-        raise draft.error(f"{what} has width {max(widths)}, but its connection has {width}. Make them equal.")
+    fits = isinstance(node, Constant) and not node.digits[:-wanted].strip("0")
+    if width != wanted and not fits:
+        raise draft.error(f"{what} has width {wanted}, but its connection has {width}. Make them equal.")
