@@ -1,4 +1,4 @@
-"""A pulse cut into time steps, for the solvers that split the drive from the diagonal."""
+"""A pulse cut into time steps, with exact integrals of its fields."""
 
 import math
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ class Steps:
     """Step k drifts under the diagonal up to its own middle, then turns each atom by `area[k]`.
 
     `width` is each step's length. `time`, `power` (Ω²), `detuning` and `local` are integrals over each drift.
+    `kick` is the jump of the drive's phase, which in the drive's frame is an instant of infinite detuning.
+    `means` are Ω·exp(iφ), the detuning and the local detuning over each step, for solvers that do not split.
     """
 
     width: np.ndarray
@@ -25,6 +27,8 @@ class Steps:
     power: np.ndarray
     detuning: np.ndarray
     local: np.ndarray
+    kick: np.ndarray
+    means: tuple[np.ndarray, np.ndarray, np.ndarray]
 
     def __len__(self) -> int:
         return len(self.area)
@@ -47,15 +51,19 @@ def cut_into_steps(hamiltonian: Hamiltonian, longest: float) -> Steps:
     edges = np.concatenate([[0], *pieces])
     middles = (edges[1:] + edges[:-1]) / 2
     drifts = np.concatenate([[0], middles])
-    # In the frame of the drive, a jump of its phase is a kick of the detuning.
-    kicks = np.diff(phases[np.searchsorted(phase_times, drifts, side="right") - 1])
+    width, area = np.diff(edges), _integrals(hamiltonian.rabi, edges)
+    phase = phases[np.searchsorted(phase_times, drifts, side="right") - 1]
+    fields = hamiltonian.detuning, hamiltonian.local
+    detuning, local = (_integrals(field, edges) / width for field in fields)
     return Steps(
-        width=np.diff(edges),
-        area=_integrals(hamiltonian.rabi, edges),
+        width=width,
+        area=area,
         time=np.diff(drifts),
         power=_integrals(hamiltonian.rabi, drifts) ** 2 / np.diff(drifts),
-        detuning=_integrals(hamiltonian.detuning, drifts) + kicks,
-        local=_integrals(hamiltonian.local, drifts) if hamiltonian.local else np.zeros(len(middles)),
+        detuning=_integrals(hamiltonian.detuning, drifts),
+        local=_integrals(hamiltonian.local, drifts),
+        kick=np.diff(phase) % (2 * np.pi),
+        means=(area / width * np.exp(1j * phase[1:]), detuning, local),
     )
 
 
@@ -70,8 +78,10 @@ def detuning_range(hamiltonian: Hamiltonian) -> tuple[np.ndarray, np.ndarray]:
     return net.min(axis=0), net.max(axis=0)
 
 
-def _integrals(series: Series, edges: np.ndarray) -> np.ndarray:
+def _integrals(series: Series | None, edges: np.ndarray) -> np.ndarray:
     """The exact integral of a piecewise-linear field between each two edges."""
+    if series is None:
+        return np.zeros(len(edges) - 1)
     times = np.union1d(np.array(series.times, float), edges)
     values = series.at(times)
     running = np.concatenate([[0], np.cumsum(np.diff(times) * (values[1:] + values[:-1]) / 2)])

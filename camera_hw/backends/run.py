@@ -127,7 +127,7 @@ def _sample(
 
         return sample_emulator(copy, device, shots, random, noise=noise, accuracy=accuracy)
     if backend == "mps":
-        from camera_hw.backends.mps import sample_mps
+        from camera_hw.backends.mps.sample import sample_mps
 
         return sample_mps(copy, device.c6, shots, random, accuracy=accuracy, bond_dimension=bond)
     from camera_hw.backends.vendors import sample_bloqade, sample_braket

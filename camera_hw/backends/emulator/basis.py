@@ -53,7 +53,7 @@ class Cut:
         """Estimates of the number of states and of the bytes that a run needs, in milliseconds at any size."""
         rows, masks, weight = self.rows(_SURVEY_ROWS)
         states, pairs = int(np.bitwise_count(masks).sum()), int(np.bitwise_count(rows).sum())
-        return weight * states, weight * (len(rows) * (420 + 2 * len(self.tops)) + 9 * pairs + 24 * states)
+        return weight * states, weight * (len(rows) * (520 + 2 * len(self.tops)) + 9 * pairs + 24 * states)
 
 
 def make_cut(coupling: np.ndarray, tops: np.ndarray, cutoff: float) -> Cut:

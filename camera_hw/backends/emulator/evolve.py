@@ -9,7 +9,7 @@ from camera_hw import progress
 from camera_hw.backends.emulator.basis import Basis
 from camera_hw.backends.emulator.plan import Plan, compile_kernels, make_plan, runs_that_fit
 from camera_hw.backends.emulator.wave import Atoms, Wave
-from camera_hw.backends.pulse import cut_into_steps
+from camera_hw.backends.pulse import cut_into_steps, peak_rabi
 from camera_hw.backends.threads import run_all, usable_cores
 from camera_hw.program.hamiltonian import Hamiltonian
 
@@ -59,11 +59,15 @@ def evolve(
     plan = make_plan(hamiltonian, c6, accuracy)
     compile_kernels(hamiltonian)
     plans = [plan, plan.coarser()] if estimate_error else [plan]
-    # The coarser run's wave function and basis are within the allowance of one run.
-    threads = runs_that_fit(plan, min(len(plans), threads or usable_cores()))
+    runs_that_fit(plan, fewest=len(plans))
+    threads = min(len(plans), threads or usable_cores())
     with progress.task("Emulating", len(plans)) as advance:
         fine, *coarse = run_all([partial(_solve, hamiltonian, c6, each) for each in plans], threads, advance)
-    return Distribution.of(fine, _distance(fine, coarse.pop()) if coarse else None)
+    if not coarse:
+        return Distribution.of(fine)
+    # Both runs treat blockaded pairs to second order in Ω/V, so their distance misses the next order.
+    weakest = plan.cut.coupling[tuple(fine.basis.blockaded.T)].min(initial=np.inf)
+    return Distribution.of(fine, _distance(fine, coarse.pop()) + float(peak_rabi(hamiltonian) / weakest) ** 2)
 
 
 def _solve(hamiltonian: Hamiltonian, c6: float, plan: Plan, advance: progress.Advance) -> Wave:

@@ -140,49 +140,62 @@ def _cos_sin(turns: Any) -> tuple[Any, Any]:
 
 
 @kernel()
-def _drift(state: Array, diagonal: Array, row_sums: Array, lane_sums: Array, turns: Array) -> None:
-    """Evolve under the diagonal. `turns` multiplies energy, light shift, excitations and local pattern."""
-    time, power, detuning, local = turns[0], turns[1], turns[2], turns[3]
+def _drift(
+    state: Array, phases: Array, diagonal: Array, row_sums: Array, lane_sums: Array, turns: Array
+) -> None:
+    """Evolve under the diagonal. `turns` holds one step's integrals, divided by 2π."""
+    time, power, detuning, local, kick = turns[0], turns[1], turns[2], turns[3], turns[4]
     lane_part = detuning * load(lane_sums, 0) + local * load(lane_sums, 1)
-    for row in range(row_sums.shape[1]):
+    for row in range(len(phases)):
         gain = lane_part + (detuning * row_sums[0, row] + local * row_sums[1, row])
-        cos, sin = _cos_sin(gain - time * load(diagonal, 2 * row) - power * load(diagonal, 2 * row + 1))
+        phase = gain - time * load(diagonal, 2 * row) - power * load(diagonal, 2 * row + 1)
+        store(phases, row, phase)
+        cos, sin = _cos_sin(phase + kick * (load(lane_sums, 0) + row_sums[0, row]))
         real, imag = load(state, 2 * row), load(state, 2 * row + 1)
         store(state, 2 * row, cos * real - sin * imag)
         store(state, 2 * row + 1, cos * imag + sin * real)
 
 
 @kernel()
-def _turn_lane_atom(real: Any, imag: Any, mask: int, atom: int, cos: float, sin: float) -> tuple[Any, Any]:
-    both = _flippable(mask, atom)
-    return (
-        where(both, cos * real + sin * flipped(imag, 1 << atom), real),
-        where(both, cos * imag - sin * flipped(real, 1 << atom), imag),
-    )
+def _rotation(mask: int, sin: float, gap: Any) -> tuple[Any, Any]:
+    """The cosine and sine that couple two states whose phases part by `gap` turns in a step.
+
+    Kicks give too small a light shift off resonance. Raising them by (2π·gap)²/24 cancels the leading error,
+    as long as the gap is under about half a turn.
+    """
+    s = where(mask, sin * (1 - larger(-(np.pi**2 / 6) * gap * gap, -0.25)), 0)
+    q = s * s
+    return 1 - q * (0.5 + 0.125 * q), s
 
 
 @kernel()
-def _drive_lanes(state: Array, masks: Array, cos: Array, sin: Array, backwards: bool) -> None:
+def _turn_lane_atom(real: Any, imag: Any, phase: Any, mask: int, atom: int, sin: float) -> tuple[Any, Any]:
+    c, s = _rotation(_flippable(mask, atom), sin, phase - flipped(phase, 1 << atom))
+    return c * real + s * flipped(imag, 1 << atom), c * imag - s * flipped(real, 1 << atom)
+
+
+@kernel()
+def _drive_lanes(state: Array, phases: Array, masks: Array, sin: Array, backwards: bool) -> None:
     for row in range(len(masks)):
-        real, imag = load(state, 2 * row), load(state, 2 * row + 1)
+        real, imag, phase = load(state, 2 * row), load(state, 2 * row + 1), load(phases, row)
         if backwards:
             for atom in range(LANE_ATOMS - 1, -1, -1):
-                real, imag = _turn_lane_atom(real, imag, masks[row], atom, cos[atom], sin[atom])
+                real, imag = _turn_lane_atom(real, imag, phase, masks[row], atom, sin[atom])
         else:
             for atom in range(LANE_ATOMS):
-                real, imag = _turn_lane_atom(real, imag, masks[row], atom, cos[atom], sin[atom])
+                real, imag = _turn_lane_atom(real, imag, phase, masks[row], atom, sin[atom])
         store(state, 2 * row, real)
         store(state, 2 * row + 1, imag)
 
 
 @kernel()
 def _drive_rows(
-    state: Array, masks: Array, pairs: Array, pair_atoms: Array, cos: Array, sin: Array, backwards: bool
+    state: Array, phases: Array, masks: Array, pairs: Array, pair_atoms: Array, sin: Array, backwards: bool
 ) -> None:
     for count in range(len(pairs)):
         pair = np.uint64(len(pairs) - 1 - count if backwards else count)
-        lower, upper, atom = pairs[pair, 0], pairs[pair, 1], pair_atoms[pair]
-        c, s = where(masks[upper], cos[atom], 1), where(masks[upper], sin[atom], 0)
+        lower, upper = pairs[pair, 0], pairs[pair, 1]
+        c, s = _rotation(masks[upper], sin[pair_atoms[pair]], load(phases, upper) - load(phases, lower))
         lower_real, lower_imag = load(state, 2 * lower), load(state, 2 * lower + 1)
         upper_real, upper_imag = load(state, 2 * upper), load(state, 2 * upper + 1)
         store(state, 2 * lower, c * lower_real + s * upper_imag)
@@ -230,15 +243,15 @@ def _hop(state: Array, hops: Array, edges: Array, angles: Array) -> None:
 def advance(state: Array, links: Any, drift: Any, tables: Any, first: int, last: int) -> None:
     """Strang splitting. Blockaded atoms do not commute, so odd steps drive them in reverse order."""
     masks, pairs, pair_atoms, hops, edges = links
-    diagonal, row_sums, lane_sums = drift
-    turns, cos, sin, hop_angles = tables
+    phases, diagonal, row_sums, lane_sums = drift
+    turns, sin, hop_angles = tables
     for step in range(first, last):
         backwards = step % 2 == 1
-        _drift(state, diagonal, row_sums, lane_sums, turns[step])
+        _drift(state, phases, diagonal, row_sums, lane_sums, turns[step])
         if backwards:
             _hop(state, hops, edges, hop_angles[step // 2])
         else:
-            _drive_lanes(state, masks, cos[step], sin[step], backwards)
-        _drive_rows(state, masks, pairs, pair_atoms, cos[step], sin[step], backwards)
+            _drive_lanes(state, phases, masks, sin[step], backwards)
+        _drive_rows(state, phases, masks, pairs, pair_atoms, sin[step], backwards)
         if backwards:
-            _drive_lanes(state, masks, cos[step], sin[step], backwards)
+            _drive_lanes(state, phases, masks, sin[step], backwards)

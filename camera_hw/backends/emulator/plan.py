@@ -28,10 +28,10 @@ class _Setting(NamedTuple):
 
 
 _SETTINGS = {
-    "fast": _Setting(11, 0.3, 4.8),
-    "standard": _Setting(15, 0.17, 3),
-    "high": _Setting(70, 0.07, 3),
-    "finest": _Setting(150, 0.04, 3),
+    "fast": _Setting(13, 0.3, 4.4),
+    "standard": _Setting(15, 0.22, 3.3),
+    "high": _Setting(30, 0.1, 2.5),
+    "finest": _Setting(150, 0.05, 3.3),
 }
 
 
@@ -42,8 +42,8 @@ class Plan:
 
     def coarser(self) -> Self:
         """A plan whose error is a few times this one's, so that their difference estimates it from above."""
-        cut = replace(self.cut, cutoff=0.8 * self.cut.cutoff)
-        return replace(self, cut=cut, longest_step=1.5 * self.longest_step)
+        cut = replace(self.cut, cutoff=0.85 * self.cut.cutoff)
+        return replace(self, cut=cut, longest_step=1.25 * self.longest_step)
 
 
 def make_plan(hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: bool = True) -> Plan:
@@ -67,12 +67,12 @@ def make_plan(hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: boo
     return Plan(make_cut(coupling, tops, cutoff), step)
 
 
-def runs_that_fit(plan: Plan, wanted: int) -> int:
-    """How many of `wanted` runs the memory holds at once. Refuses if it holds none."""
+def runs_that_fit(plan: Plan, fewest: int = 1) -> int:
+    """How many runs the memory holds at once. Refuses if that is under `fewest`."""
     states, needed = plan.cut.survey()
     mend = f"{USE_MPS} A lower --accuracy also needs less."
-    memory.require(needed, f"The emulator's basis of about {states:.2g} states", mend)
-    return max(1, min(wanted, int(memory.available_bytes() / needed)))
+    memory.require(fewest * needed, f"The emulator's basis of about {states:.2g} states", mend)
+    return max(fewest, int(memory.available_bytes() / needed))
 
 
 def compile_kernels(hamiltonian: Hamiltonian) -> None:

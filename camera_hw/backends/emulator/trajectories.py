@@ -38,7 +38,7 @@ def noisy_excitations(
     # The noise dwarfs the solver's error, so the work is better spent on more realisations.
     plan = make_plan(hamiltonian, device.c6, "standard" if accuracy == "high" else "fast", refine=False)
     compile_kernels(hamiltonian)
-    threads = runs_that_fit(plan, threads or usable_cores())
+    threads = min(runs_that_fit(plan), threads or usable_cores())
     basis, steps = Basis(plan.cut), cut_into_steps(hamiltonian, plan.longest_step)
     if realisations is None:
         work = _SETUP_COST + len(steps) * (len(basis.pairs) + 3 * len(basis.rows))

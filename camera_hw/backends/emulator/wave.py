@@ -64,10 +64,12 @@ class Wave:
         row_sums = np.array([basis.excitations] * 2, np.float32)
         kernels.sum_over_excited(basis.rows, pattern, row_sums[1])
         lane_sums = np.array([LANE_BITS.sum(axis=0), pattern[:LANE_ATOMS] @ LANE_BITS], np.float32)
-        self._drift = diagonal, row_sums, lane_sums
+        self._drift = _aligned_rows(len(basis.rows)), diagonal, row_sums, lane_sums
 
-        turns = np.column_stack([steps.time, steps.power, steps.detuning, steps.local]) / (2 * np.pi)
-        tables = turns, np.cos(areas / 2), np.sin(areas / 2), hops[::2] + hops[1::2]
+        turns = np.column_stack([steps.time, steps.power, steps.detuning, steps.local, steps.kick]) / (
+            2 * np.pi
+        )
+        tables = turns, np.sin(areas / 2), hops[::2] + hops[1::2]
         self._tables = tuple(np.ascontiguousarray(table, np.float32) for table in tables)
 
     def run_to(self, stop: int, advance: Advance) -> None:

@@ -1,0 +1,1 @@
+"""The matrix-product-state backend, for layouts beyond a state vector."""

@@ -1,0 +1,122 @@
+"""Bloqade's Python emulator and Braket's local simulator, seeded and with their memory checked first."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from camera_hw import progress
+from camera_hw.backends import memory
+from camera_hw.backends.emulator.basis import MAX_ATOMS, make_cut
+from camera_hw.backends.emulator.plan import USE_MPS, make_plan
+from camera_hw.backends.handoff import to_bloqade, to_braket
+from camera_hw.backends.pulse import detuning_range, peak_rabi
+from camera_hw.backends.samples import Samples
+from camera_hw.device.interactions import interactions
+from camera_hw.errors import InputError, RunError, printable, warn
+from camera_hw.program.hamiltonian import Hamiltonian
+
+# A pair is forbidden if its interaction exceeds the highest detuning by this many peak Rabi frequencies.
+_BLOCKADE = {"fast": 6, "standard": 8, "high": 40}
+_BLOQADE_TOLERANCE = {"fast": 1e-5, "standard": 1e-7, "high": 1e-8}
+_BRAKET_SLICES = {"fast": 200, "standard": 400, "high": 1000}
+_SLOW_STATES = 500_000
+
+_global_generator = threading.Lock()
+
+
+def sample_bloqade(
+    hamiltonian: Hamiltonian,
+    c6: float,
+    shots: int,
+    random: np.random.Generator,
+    *,
+    accuracy: str = "standard",
+) -> Samples:
+    radius, states = _subspace("bloqade", hamiltonian, c6, accuracy)
+    needed = states * (400 + 12 * len(hamiltonian.sites)) + shots * 2000
+    _check_size("bloqade", needed, states, hamiltonian, c6)
+    with _running("Bloqade's emulator", random):
+        from bloqade.analog.constants import RB_C6
+
+        # Bloqade's C6 is fixed, so another one is matched by scaling the register.
+        scale = (RB_C6 / c6) ** (1 / 6)
+        sites = tuple((x * Decimal(scale), y * Decimal(scale)) for x, y in hamiltonian.sites)
+        routine = to_bloqade(replace(hamiltonian, sites=sites)).bloqade.python()
+        batch = routine.run(shots, blockade_radius=radius * scale, atol=_BLOQADE_TOLERANCE[accuracy])
+    (task,) = batch.tasks.values()
+    ground = np.array([shot.post_sequence for shot in task.result().shot_outputs])
+    return Samples(
+        ground == 0, {"accuracy": accuracy, "basis_size": round(states), "blockade_radius": radius}
+    )
+
+
+def sample_braket(
+    hamiltonian: Hamiltonian,
+    c6: float,
+    shots: int,
+    random: np.random.Generator,
+    *,
+    accuracy: str = "standard",
+) -> Samples:
+    radius, states = _subspace("braket-local", hamiltonian, c6, accuracy)
+    atoms, slices = len(hamiltonian.sites), _BRAKET_SLICES[accuracy]
+    # It lists all 2^N strings before it filters them, and keeps the state of every slice twice over.
+    needed = 2**atoms * (80 + atoms) + states * (32 * slices + 150 * atoms) + shots * 2000
+    _check_size("braket-local", needed, 2**atoms, hamiltonian, c6)
+    with _running("Braket's simulator", random):
+        from braket.devices import LocalSimulator
+
+        task = LocalSimulator("braket_ahs").run(
+            to_braket(hamiltonian),
+            shots=shots,
+            steps=slices,
+            blockade_radius=radius * 1e-6,
+            rydberg_interaction_coef=c6 * 1e-30,
+            nsteps=100_000,
+        )
+        ground = np.array([shot.post_sequence for shot in task.result().measurements])
+    details = {"accuracy": accuracy, "basis_size": round(states), "blockade_radius": radius, "steps": slices}
+    # Its shots come grouped by state.
+    return Samples(random.permutation(ground == 0), details)
+
+
+def _subspace(backend: str, hamiltonian: Hamiltonian, c6: float, accuracy: str) -> tuple[float, float]:
+    """The hard blockade's radius in µm, and about how many states it leaves."""
+    atoms = len(hamiltonian.sites)
+    if atoms > MAX_ATOMS:
+        raise InputError(f"The {backend} backend cannot hold {atoms} atoms. {USE_MPS}")
+    strong = max(0, detuning_range(hamiltonian)[1].max()) + _BLOCKADE[accuracy] * peak_rabi(hamiltonian)
+    forbidden = interactions(hamiltonian.positions, c6) >= strong
+    states, _ = make_cut(forbidden.astype(float), np.zeros(atoms), 0.5).survey()
+    return float(c6 / strong) ** (1 / 6), states
+
+
+def _check_size(backend: str, needed: float, listed: float, hamiltonian: Hamiltonian, c6: float) -> None:
+    if listed < _SLOW_STATES and needed < memory.available_bytes():
+        return
+    _, ours = make_plan(hamiltonian, c6, "standard").cut.survey()
+    mend = "Use --backend emulator, which would fit." if 2 * ours < memory.available_bytes() else USE_MPS
+    memory.require(needed, f"The {backend} backend, for {len(hamiltonian.sites)} atoms,", mend)
+    warn(f"The {backend} backend must list about {listed:.2g} states, which takes minutes to hours. {mend}")
+
+
+@contextmanager
+def _running(name: str, random: np.random.Generator) -> Iterator[None]:
+    """Both vendors draw from NumPy's global generator, which is seeded here and then put back."""
+    with _global_generator, progress.task(f"Running {name}"), threadpool_limits(1), warnings.catch_warnings():
+        # They warn of ranges and of blockade radii, which the validator and _subspace have already judged.
+        warnings.simplefilter("ignore")
+        before = np.random.get_state()
+        np.random.seed(random.integers(2**32))
+        try:
+            yield
+        except (ValueError, RuntimeError, ArithmeticError) as error:
+            raise RunError(f"{name} failed: {printable(error, 300)}. Try --backend emulator.") from error
+        finally:
+            np.random.set_state(before)
