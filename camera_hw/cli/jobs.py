@@ -93,7 +93,7 @@ def jobs(as_json: opt.Json = False) -> None:
     from camera_hw.jobs.store import home, list_jobs
 
     found = list_jobs()
-    rows = [("JOB", "CREATED (UTC)", "STATUS", "SHOTS", "USD", "CIRCUIT")] + [
+    rows = [("JOB", "CREATED (UTC)", "STATUS", "SHOTS", "QUOTED USD", "CIRCUIT")] + [
         (
             job.id, f"{job.created:%Y-%m-%d %H:%M}", job.status, str(job.shots),
             "rehearsal" if job.rehearsal else f"{job.cost_usd:,.2f}", printable(job.name),

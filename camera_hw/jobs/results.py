@@ -15,6 +15,7 @@ from camera_hw.jobs.model import Job, now
 from camera_hw.jobs.refreshing import is_settled, read_results, refresh, uncollected
 from camera_hw.jobs.sending import send_remaining
 from camera_hw.jobs.store import Record
+from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.merge import merge_shots
 
@@ -137,11 +138,7 @@ def _stored(record: Record) -> list[int]:
 
 def _merged(record: Record) -> Shots:
     job, program = record.job, record.program()
-    try:
-        paths = map(record.results_path, _stored(record))
-        parts = [read_results(read_bytes(path), program, str(path)) for path in paths]
-    except InputError as error:
-        raise RunError(f"{error} Move that file away, and it will be fetched again.") from None
+    parts = [_task_shots(record, index, program) for index in _stored(record)]
     if not any(part.rydberg for part in parts):
         remarks = [note for part in parts for note in part.notes]
         raise RunError(_with_notes(f"Job {job.id} is {job.status}, and has given no shots.", job, *remarks))
@@ -151,6 +148,15 @@ def _merged(record: Record) -> Shots:
     shots = merge_shots(parts, notes=notes)
     details = shots.details | {"job": job.id}
     return shots.model_copy(update={"details": details, "rehearsal": shots.rehearsal or job.rehearsal})
+
+
+def _task_shots(record: Record, index: int, program: Program) -> Shots:
+    path = record.results_path(index)
+    try:
+        shots = read_results(read_bytes(path), program, str(path))
+    except InputError as error:
+        raise RunError(f"{error} Move that file away, and it will be fetched again.") from None
+    return shots.model_copy(update={"details": shots.details | {"task": index + 1}})
 
 
 def _with_notes(message: str, job: Job, *more: str) -> str:

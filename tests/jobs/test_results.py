@@ -73,6 +73,7 @@ def test_failed_and_partial_tasks_give_what_exists(stub, cli, queued):
     stub.finish(stub.tasks[2], "CANCELLED", shots=40)
     answer = cli("result", queued.id, "--wait", "--json").json
     assert (answer["shots"]["total"], answer["status"], answer["complete"]) == (940, "PARTIAL", False)
+    assert [task["task"] for task in answer["tasks"]] == [1, 3]
     stub.calls.clear()
     text = cli("result", queued.id).out
     assert "940 of the 2500" in text and "unlocked" in text and "\x1b" not in text
