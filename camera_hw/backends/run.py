@@ -63,9 +63,7 @@ def run(
         ) from None
     notes = samples.notes
     if program.copies > 1:
-        notes += (
-            f"One copy was emulated and sampled for each of the {program.copies}, as if they did not interact.",
-        )
+        notes += (f"One copy was emulated and drawn for all {program.copies}, leaving out their coupling.",)
     return Shots.from_arrays(
         samples.rydberg.reshape(shots, -1),
         None if samples.present is None else samples.present.reshape(shots, -1),

@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Samples(NamedTuple):
-    """`rydberg` and `present` are booleans of shape (shots, sites), with the meanings that Shots gives them."""
+    """`rydberg` and `present` are booleans of shape (shots, sites), and mean what they do in Shots."""
 
     rydberg: np.ndarray
     details: dict[str, Any]

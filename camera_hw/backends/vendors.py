@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from camera_hw import progress
 from camera_hw.backends import memory
 from camera_hw.backends.emulator.basis import MAX_ATOMS, make_cut
-from camera_hw.backends.emulator.plan import USE_MPS, make_plan
+from camera_hw.backends.emulator.plan import SMALL_REGISTER, USE_MPS, make_plan
 from camera_hw.backends.handoff import to_bloqade, to_braket
 from camera_hw.backends.pulse import detuning_range, peak_rabi
 from camera_hw.backends.samples import Samples
@@ -91,7 +91,8 @@ def _subspace(backend: str, hamiltonian: Hamiltonian, c6: float, accuracy: str) 
     atoms = len(hamiltonian.sites)
     if atoms > MAX_ATOMS:
         raise InputError(f"The {backend} backend cannot hold {atoms} atoms. {USE_MPS}")
-    strong = max(0, detuning_range(hamiltonian)[1].max()) + _BLOCKADE[accuracy] * peak_rabi(hamiltonian)
+    margin = _BLOCKADE["high" if atoms <= SMALL_REGISTER and accuracy != "fast" else accuracy]
+    strong = max(0, detuning_range(hamiltonian)[1].max()) + margin * peak_rabi(hamiltonian)
     forbidden = interactions(hamiltonian.positions, c6) >= strong
     states, _ = make_cut(forbidden.astype(float), np.zeros(atoms), 0.5).survey()
     return float(c6 / strong) ** (1 / 6), states

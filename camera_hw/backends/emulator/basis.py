@@ -50,7 +50,7 @@ class Cut:
         return rows, masks, weight
 
     def survey(self) -> tuple[float, float]:
-        """Estimates of the number of states and of the bytes that a run needs, in milliseconds at any size."""
+        """About how many states there are, and how many bytes a run needs. Quick at any size."""
         rows, masks, weight = self.rows(_SURVEY_ROWS)
         states, pairs = int(np.bitwise_count(masks).sum()), int(np.bitwise_count(rows).sum())
         return weight * states, weight * (len(rows) * (520 + 2 * len(self.tops)) + 9 * pairs + 24 * states)

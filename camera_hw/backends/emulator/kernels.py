@@ -48,7 +48,7 @@ def _flippable(mask: int, atom: int) -> int:
 def mark_lanes(
     rows: Array, coupling: Array, lane_fields: Array, tops: Array, cutoff: float, masks: Array
 ) -> None:
-    """Keep the states whose excited atoms are shifted beyond their top detunings by `cutoff` at most, in sum."""
+    """Keep the states whose atoms are shifted beyond their top detunings by `cutoff` at most, in sum."""
     for index in range(len(rows)):
         row = rest = rows[index]
         excess = spread(0)

@@ -9,9 +9,12 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+# Numba's own annotations miss that it supplies an intrinsic's first argument.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 LANE_ATOMS = 4
 LANES = 1 << LANE_ATOMS

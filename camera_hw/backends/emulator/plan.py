@@ -17,7 +17,7 @@ from camera_hw.errors import InputError
 from camera_hw.jit import is_cold
 from camera_hw.program.hamiltonian import Hamiltonian
 
-SMALL_REGISTER = 12  # atoms, up to which the finest setting takes only milliseconds
+SMALL_REGISTER = 12  # atoms, up to which hardly any state needs to be cut
 USE_MPS = "Use --backend mps, which takes any size but has no noise model."
 
 

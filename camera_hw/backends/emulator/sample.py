@@ -62,15 +62,16 @@ def sample_emulator(
     notes: tuple[str, ...] = ()
     if details.get("realisations", shots) < shots:
         notes = (
-            f"The {shots} samples share {details['realisations']} realisations of the noise during the pulse, so "
-            "rates scatter more than independent shots would. Loading and readout errors are drawn for each.",
+            f"The {shots} samples share {details['realisations']} realisations of the noise "
+            "during the pulse, so rates scatter more than those of independent shots. Loading and readout "
+            "errors are drawn for each sample.",
         )
     return Samples(rydberg & present, details, notes, present)
 
 
 def _independent_parts(hamiltonian: Hamiltonian, c6: float) -> tuple[list[np.ndarray], float]:
     """The filled sites in groups that barely interact, and a bound on the error of running them apart."""
-    (filled,) = np.nonzero(hamiltonian.filling)
+    (filled,) = np.array(hamiltonian.filling).nonzero()
     with np.errstate(divide="ignore"):
         # Dropping one coupling V for a time T moves the state by V·T/2 at most.
         costs = interactions(hamiltonian.positions[filled], c6) * hamiltonian.freeze_time / 2

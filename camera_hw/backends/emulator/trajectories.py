@@ -63,7 +63,7 @@ def noisy_excitations(
 
 
 def _share(loaded: np.ndarray, realisations: int) -> list[np.ndarray]:
-    """The shots of each realisation. They are dealt in turn, so that the copies in one shot get different ones."""
+    """The shots of each realisation, dealt in turn so that the copies in one shot get different ones."""
     patterns = loaded @ (1 << np.arange(loaded.shape[1]))
     order = np.argsort(patterns, kind="stable")
     groups = []

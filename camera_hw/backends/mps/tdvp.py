@@ -5,16 +5,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
+from scipy.linalg.lapack import dstev
 from tenpy import MPO, MPS, Chain, MPOModel, SpinHalfSite, TwoSiteTDVPEngine
 from tenpy.linalg.np_conserved import Array
+from tenpy.tools.optimization import temporary_level
 from threadpoolctl import threadpool_limits
 
 from camera_hw import progress
 from camera_hw.backends.mps.chain import set_fields
 from camera_hw.backends.pulse import Steps
 
-_KRYLOV_TOLERANCE = 1e-5
+_KRYLOV_TOLERANCE = 1e-4
 _KRYLOV_VECTORS = 40
 
 
@@ -37,6 +38,7 @@ def evolve_chain(
     with (
         progress.task("Evolving the MPS", len(steps)) as advance,
         threadpool_limits(1),
+        temporary_level("skip_arg_checks"),
         warnings.catch_warnings(),
     ):
         warnings.simplefilter("ignore")
@@ -51,7 +53,7 @@ def evolve_chain(
 
 
 class _Engine(TwoSiteTDVPEngine):
-    """Takes the local exponentials on plain arrays. No charge is conserved, so TeNPy's blocks only cost time."""
+    """Local exponentials on plain arrays. With no conserved charge, TeNPy's blocks only cost time."""
 
     def _krylov_evolve(self, H: Any, theta: Any, dt: complex) -> tuple[Any, int]:
         def dense(array: Any, *labels: str) -> np.ndarray:
@@ -74,7 +76,9 @@ class _Engine(TwoSiteTDVPEngine):
 
         theta.itranspose(H.acts_on)
         evolved, used = _exponential(apply, dense(theta, *H.acts_on).ravel(), dt)
-        return Array.from_ndarray(evolved.reshape(theta.shape), theta.legs, complex, labels=H.acts_on), used
+        result = Array.from_ndarray_trivial(evolved.reshape(theta.shape), complex, H.acts_on)
+        result.legs = list(theta.legs)
+        return result, used
 
 
 def _exponential(
@@ -92,7 +96,7 @@ def _exponential(
             vector -= float(beside[k - 1]) * vectors[k - 1]
         beside[k] = norm = np.sqrt(np.vdot(vector, vector).real)
         if k % 3 == 0 or norm * abs(factor) < _KRYLOV_TOLERANCE:
-            energies, modes = eigh_tridiagonal(diagonal[: k + 1], beside[:k], check_finite=False)
+            energies, modes, _ = dstev(diagonal[: k + 1], beside[: max(k, 1)])
             weights = modes @ (np.exp(factor * energies) * modes[0])
             if abs(weights[-1] * factor) * norm < _KRYLOV_TOLERANCE:
                 result = weights.astype(start.dtype) @ vectors[: k + 1]

@@ -1,0 +1,115 @@
+"""The built-in emulator's speed, accuracy and reach.
+
+From the project's root: python -m benchmarks.emulator [speed] [accuracy] [size]
+"""
+
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from unittest.mock import patch
+
+import numpy as np
+
+import camera_hw as cam
+from camera_hw.backends.emulator import plan
+from camera_hw.backends.emulator.evolve import evolve
+from camera_hw.backends.emulator.sample import sample_emulator
+from camera_hw.backends.handoff import to_bloqade
+from camera_hw.device.interactions import king_adjacency
+from tests.backends.reference import C6, distance, exact_probabilities, king_shape
+
+
+def pinned_adder() -> cam.Program:
+    return cam.build_program(cam.compile_circuit(cam.read_circuit("full-adder"), seed=0), {"O1": 1, "O2": 0})
+
+
+def optimal_share(program: cam.Program, states: np.ndarray, probabilities: np.ndarray) -> float:
+    atoms = [program.layout.atoms[index] for index in program.site_atoms]
+    states = states.astype(np.int64)
+    optimal = sum(atom.weight * (states >> k & 1) for k, atom in enumerate(atoms)) == program.target_weight
+    for j, k in np.argwhere(np.triu(king_adjacency([(atom.x, atom.y) for atom in atoms]))):
+        optimal &= states >> j & states >> k & 1 == 0
+    return float(probabilities[optimal].sum())
+
+
+def timed(call, repeats=1):
+    """The shortest of some runs, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def speed() -> None:
+    """Ours is timed through `run`, with its error estimate and shots; Bloqade only to its final state."""
+    program = pinned_adder()
+
+    def ours(accuracy):
+        final = evolve(program.hamiltonian, C6, accuracy=accuracy, estimate_error=False)
+        return optimal_share(program, final.states, final.probabilities), len(final.states)
+
+    def theirs(pulse, **options):
+        def final(state, *_):
+            return state.space.configurations, np.abs(state.data) ** 2 / np.linalg.norm(state.data) ** 2
+
+        # The radius forbids side neighbours and leaves the diagonals soft.
+        routine = to_bloqade(pulse).bloqade.python()
+        return routine.run_callback(final, blockade_radius=1.2 * program.pitch, **options)[0]
+
+    with patch.object(plan, "SMALL_REGISTER", 62):
+        converged, size = ours("high")
+    print(f"Pinned adder, {len(program.site_atoms)} atoms: converged share {converged:.4f} ({size:,} states)")
+    theirs(king_shape(4, 0, duration=0.4))  # imports and compilation are not timed, on either side
+    rivals = {}
+    for name, options in (("default tolerance", {}), ("atol 1e-4", {"atol": 1e-4})):
+        rivals[name], (states, probabilities) = timed(lambda o=options: theirs(program, **o))
+        share = optimal_share(program, states, probabilities)
+        print(f"  Bloqade, {name}: {rivals[name]:.2f} s, share {share:.4f}, {len(states):,} states")
+    for accuracy in ("fast", "standard"):
+        seconds, _ = timed(lambda a=accuracy: cam.run(program, accuracy=a, seed=0), repeats=3)
+        share, size = ours(accuracy)
+        ratios = ", ".join(f"{rival / seconds:.0f}× {name}" for name, rival in rivals.items())
+        print(f"  emulator, {accuracy}: {seconds:.3f} s, share {share:.4f}, {size:,} states; {ratios}")
+    seconds, shots = timed(lambda: cam.run(program, noise=True, seed=0))
+    print(f"  emulator, with noise: {seconds:.1f} s, {shots.details['realisations']} realisations")
+
+
+def accuracy() -> None:
+    rows = []
+    for seed, (atoms, pitch) in enumerate([(n, a) for n in (6, 8, 10, 12) for a in (4.5, 5, 5, 6)]):
+        hamiltonian = king_shape(atoms, seed, pitch=pitch)
+        exact = exact_probabilities(hamiltonian)
+        finals = [evolve(hamiltonian, C6)]
+        with patch.object(plan, "SMALL_REGISTER", 0):
+            finals += [evolve(hamiltonian, C6, accuracy=name) for name in ("fast", "standard", "high")]
+        rows.append([(distance(final, exact), final.error) for final in finals])
+    print(f"Total variation distance from a full-space solver, {len(rows)} random layouts of 6 to 12 atoms:")
+    names = "default", *(f"{name}, as on over 12 atoms" for name in ("fast", "standard", "high"))
+    for name, (true, estimate) in zip(names, np.transpose(rows, (1, 2, 0)), strict=True):
+        print(
+            f"  {name}: worst {true.max():.4f}, median {np.median(true):.4f}; "
+            f"median estimate {np.median(estimate):.4f}, at or above the truth on {(estimate >= true).sum()}"
+        )
+
+
+def _thirty_atoms(seed: int) -> str:
+    hamiltonian, random = king_shape(30, seed), np.random.default_rng(0)
+    seconds, samples = timed(lambda: sample_emulator(hamiltonian, cam.load_device(), 1000, random))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return f"{seconds:.1f} s, {peak / 1e9:.2f} GB, {samples.details}"
+
+
+def size() -> None:
+    for seed in range(3):
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            print(f"Random layout {seed} of 30 atoms:", fresh.submit(_thirty_atoms, seed).result())
+
+
+if __name__ == "__main__":
+    for part in (speed, accuracy, size):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
