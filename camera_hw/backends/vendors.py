@@ -1,5 +1,6 @@
 """Bloqade's Python emulator and Braket's local simulator, seeded and with their memory checked first."""
 
+import signal
 import threading
 import warnings
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ from camera_hw.program.hamiltonian import Hamiltonian
 _BLOCKADE = {"fast": 6, "standard": 8, "high": 40}
 _BLOQADE_TOLERANCE = {"fast": 1e-5, "standard": 1e-7, "high": 1e-8}
 _BRAKET_SLICES = {"fast": 200, "standard": 400, "high": 1000}
+_BLOQADE_REPORTS = 200
 _SLOW_STATES = 500_000
 
 _global_generator = threading.Lock()
@@ -39,21 +41,26 @@ def sample_bloqade(
     accuracy: str = "standard",
 ) -> Samples:
     radius, states = _subspace("bloqade", hamiltonian, c6, accuracy)
-    needed = states * (400 + 12 * len(hamiltonian.sites)) + shots * 2000
+    needed = states * (400 + 12 * len(hamiltonian.sites)) + shots * 200
     _check_size("bloqade", needed, states, hamiltonian, c6)
-    with _running("Bloqade's emulator", random):
+    with _running("Bloqade's emulator", random, _BLOQADE_REPORTS) as advance:
         from bloqade.analog.constants import RB_C6
 
         # Bloqade's C6 is fixed, so another one is matched by scaling the register.
         scale = (RB_C6 / c6) ** (1 / 6)
         sites = tuple((x * Decimal(scale), y * Decimal(scale)) for x, y in hamiltonian.sites)
         routine = to_bloqade(replace(hamiltonian, sites=sites)).bloqade.python()
-        batch = routine.run(shots, blockade_radius=radius * scale, atol=_BLOQADE_TOLERANCE[accuracy])
-    (task,) = batch.tasks.values()
-    ground = np.array([shot.post_sequence for shot in task.result().shot_outputs])
-    return Samples(
-        ground == 0, {"accuracy": accuracy, "basis_size": round(states), "blockade_radius": radius}
-    )
+        (emulation,) = routine.hamiltonian(blockade_radius=radius * scale)
+        times = np.linspace(0, hamiltonian.duration, _BLOQADE_REPORTS + 1)[1:]
+        evolution = emulation.evolve(times=times, atol=_BLOQADE_TOLERANCE[accuracy])
+        for _ in times:
+            with _keeping_ctrl_c(wait=True):
+                state = next(evolution)
+            advance(1)
+        state.normalize()
+        # Unlike the bits of Bloqade's reports, these are 1 for Rydberg.
+        rydberg = state.sample(shots) == 1
+    return Samples(rydberg, {"accuracy": accuracy, "basis_size": len(state.data), "blockade_radius": radius})
 
 
 def sample_braket(
@@ -69,7 +76,7 @@ def sample_braket(
     # It lists all 2^N strings before it filters them, and keeps the state of every slice twice over.
     needed = 2**atoms * (80 + atoms) + states * (32 * slices + 150 * atoms) + shots * 2000
     _check_size("braket-local", needed, 2**atoms, hamiltonian, c6)
-    with _running("Braket's simulator", random):
+    with _running("Braket's simulator", random), _keeping_ctrl_c(wait=False):
         from braket.devices import LocalSimulator
 
         task = LocalSimulator("braket_ahs").run(
@@ -108,16 +115,45 @@ def _check_size(backend: str, needed: float, listed: float, hamiltonian: Hamilto
 
 
 @contextmanager
-def _running(name: str, random: np.random.Generator) -> Iterator[None]:
+def _running(name: str, random: np.random.Generator, total: int | None = None) -> Iterator[progress.Advance]:
     """Both vendors draw from NumPy's global generator, which is seeded here and then put back."""
-    with _global_generator, progress.task(f"Running {name}"), threadpool_limits(1), warnings.catch_warnings():
+    with (
+        _global_generator,
+        progress.task(f"Running {name}", total) as advance,
+        threadpool_limits(1),
+        warnings.catch_warnings(),
+    ):
         # They warn of ranges and of blockade radii, which the validator and _subspace have already judged.
         warnings.simplefilter("ignore")
         before = np.random.get_state()
         np.random.seed(random.integers(2**32))
         try:
-            yield
+            yield advance
         except (ValueError, RuntimeError, ArithmeticError) as error:
             raise RunError(f"{name} failed: {printable(error, 300)}. Try --backend emulator.") from error
         finally:
             np.random.set_state(before)
+
+
+@contextmanager
+def _keeping_ctrl_c(*, wait: bool) -> Iterator[None]:
+    """SciPy's integrators garble a KeyboardInterrupt in their callback: note it, and raise it afterwards."""
+    if threading.current_thread() is not threading.main_thread() or (
+        signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+    pressed = threading.Event()
+
+    def note(*_: object) -> None:
+        pressed.set()
+        if not wait:
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if pressed.is_set():
+            raise KeyboardInterrupt from None

@@ -1,3 +1,5 @@
+import pkgutil
+import signal
 import subprocess
 import sys
 from decimal import Decimal
@@ -54,6 +56,32 @@ def test_the_vendors_are_seeded_take_any_c6_and_leave_the_global_generator_alone
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
     assert sampled_distance(first, exact_probabilities(hamiltonian, 1e6)) < 0.04
+
+
+@pytest.mark.parametrize(
+    ("sample", "callback"),
+    [
+        (sample_bloqade, "bloqade.analog.emulate.ir.state_vector.RydbergHamiltonian._apply"),
+        (sample_braket, "braket.analog_hamiltonian_simulator.rydberg.scipy_solver._apply_hamiltonian"),
+    ],
+)
+def test_ctrl_c_inside_a_vendors_integrator_interrupts_it(sample, callback, monkeypatch):
+    original, calls = pkgutil.resolve_name(callback), []
+
+    def interrupting(*arguments, **options):
+        calls.append(None)
+        if len(calls) == 5:
+            signal.raise_signal(signal.SIGINT)
+        return original(*arguments, **options)
+
+    monkeypatch.setattr(callback, interrupting)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            sample(king_shape(10, 0), C6, 1, np.random.default_rng(0))
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert len(calls) < 2000
 
 
 def test_diagonal_neighbours_are_not_forbidden():
@@ -141,6 +169,13 @@ def test_the_bloqade_hand_off_has_the_same_register_and_length(program):
     sites = [tuple(axis() for axis in site.position) for site in circuit.register.enumerate()]
     assert tuple(sites) == program.hamiltonian.sites
     assert circuit.sequence.duration() == Decimal(str(program.hamiltonian.duration))
+
+
+def test_bloqade_runs_the_hand_off_and_reports_rydberg_as_0():
+    hamiltonian = sweep([(0, 0), (6, 0), (6, 7)], [1, 0, 1], duration=1)
+    np.random.seed(0)
+    (bits,) = to_bloqade(hamiltonian).bloqade.python().run(2000).report().bitstrings()
+    assert sampled_distance(bits == 0, exact_probabilities(hamiltonian)) < 0.04
 
 
 def test_importing_run_loads_no_solver():

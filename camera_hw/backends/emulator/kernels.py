@@ -206,6 +206,7 @@ def _drive_rows(
 
 @kernel(inline="always")
 def _put(state: Array, row: int, mask: int, real: Any, imag: Any) -> None:
+    """Write some lanes only: a hop between two lane atoms has both its ends in one row."""
     store(state, 2 * row, where(mask, real, load(state, 2 * row)))
     store(state, 2 * row + 1, where(mask, imag, load(state, 2 * row + 1)))
 
@@ -223,20 +224,12 @@ def _hop(state: Array, hops: Array, edges: Array, angles: Array) -> None:
             a, b = hops[hop, 0], hops[hop, 1]
             a_real, a_imag = load(state, 2 * a), load(state, 2 * a + 1)
             b_real, b_imag = load(state, 2 * b), load(state, 2 * b + 1)
-            _put(
-                state,
-                a,
-                hops[hop, 2],
-                c * a_real - s * flipped(b_imag, bits),
-                c * a_imag + s * flipped(b_real, bits),
-            )
-            _put(
-                state,
-                b,
-                hops[hop, 3],
-                c * b_real - s * flipped(a_imag, bits),
-                c * b_imag + s * flipped(a_real, bits),
-            )
+            to_a, to_b = (b_real, b_imag), (a_real, a_imag)
+            if bits:
+                to_a = flipped(b_real, bits), flipped(b_imag, bits)
+                to_b = flipped(a_real, bits), flipped(a_imag, bits)
+            _put(state, a, hops[hop, 2], c * a_real - s * to_a[1], c * a_imag + s * to_a[0])
+            _put(state, b, hops[hop, 3], c * b_real - s * to_b[1], c * b_imag + s * to_b[0])
 
 
 @kernel()

@@ -37,19 +37,15 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, numba_type, _VECTOR)
 
 
-def _repeated(builder: Any, number: Any, vector_type: Any) -> Any:
-    first = builder.insert_element(vector_type(None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, _INDICES(None))
-
-
 def _vectors(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
     """The values as vectors, with each number repeated in every lane."""
-    return [
-        value
-        if kind == _lanes
-        else _repeated(builder, context.cast(builder, value, kind, types.float32), _VECTOR)
-        for kind, value in zip(kinds, values, strict=True)
-    ]
+
+    def repeated(kind: Any, value: Any) -> Any:
+        number = context.cast(builder, value, kind, types.float32)
+        first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, _INDICES(None))
+
+    return [v if kind == _lanes else repeated(kind, v) for kind, v in zip(kinds, values, strict=True)]
 
 
 def _arithmetic(operation: Callable[..., Any], instruction: str) -> None:
@@ -131,19 +127,16 @@ def larger(typing: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def flipped(typing: Any, value: Any, bits: Any) -> Any:
-    """Swap each lane k with lane k XOR `bits`. LLVM turns this into one shuffle."""
+    """Swap each lane k with lane k XOR `bits`."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        index = ir.IntType(32)
-        pattern = builder.and_(
-            context.cast(builder, values[1], signature.args[1], types.int32), index(LANES - 1)
-        )
-        sources = builder.xor(_repeated(builder, pattern, _INDICES), _INDICES(list(range(LANES))))
-        result = _VECTOR(None)
-        for lane in map(index, range(LANES)):
-            picked = builder.extract_element(values[0], builder.extract_element(sources, lane))
-            result = builder.insert_element(result, picked, lane)
-        return result
+        vector, pattern = values
+        # A shuffle takes constant indices only. Where `bits` is a constant too, the unused ones fold away.
+        for bit in (1 << atom for atom in range(LANE_ATOMS)):
+            swapped = builder.shuffle_vector(vector, vector, _INDICES([k ^ bit for k in range(LANES)]))
+            wanted = builder.icmp_unsigned("!=", builder.and_(pattern, pattern.type(bit)), pattern.type(0))
+            vector = builder.select(wanted, swapped, vector)
+        return vector
 
     return _lanes(value, bits), lower
 
