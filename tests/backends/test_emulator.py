@@ -46,6 +46,12 @@ def test_excitations_hop_across_a_cut_blockade_wherever_the_atoms_are_stored(mon
     assert distance(final, exact_probabilities(square)) < 0.005
 
 
+def test_a_pair_just_under_the_cutoff_is_given_room(monkeypatch):
+    monkeypatch.setattr(plan, "SMALL_REGISTER", 0)
+    hamiltonian = king_shape(8, 7, pitch=6)
+    assert distance(evolve(hamiltonian, C6), exact_probabilities(hamiltonian)) < 0.01
+
+
 def test_it_takes_any_positions_waveforms_and_phase_jumps():
     hamiltonian = replace(
         sweep([(0, 0), (6.1, 1), (2, 7.3), (9, 9), (-7, 2)], [0, 0.3, 1, 0.8, 0.1], duration=1),

@@ -61,7 +61,7 @@ def test_the_vendors_are_seeded_take_any_c6_and_leave_the_global_generator_alone
 @pytest.mark.parametrize(
     ("sample", "callback"),
     [
-        (sample_bloqade, "bloqade.analog.emulate.ir.state_vector.RydbergHamiltonian._apply"),
+        (sample_bloqade, "bloqade.analog.emulate.ir.state_vector.RydbergHamiltonian._ode_complex_kernel"),
         (sample_braket, "braket.analog_hamiltonian_simulator.rydberg.scipy_solver._apply_hamiltonian"),
     ],
 )

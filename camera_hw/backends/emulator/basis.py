@@ -58,13 +58,13 @@ class Cut:
 
 def make_cut(coupling: np.ndarray, tops: np.ndarray, cutoff: float) -> Cut:
     """The least blockaded atoms take the lanes, which leaves the fewest lanes empty."""
-    blockade = np.minimum(_pair_excess(coupling, tops), cutoff).sum(axis=1)
+    blockade = np.minimum(pair_excess(coupling, tops), cutoff).sum(axis=1)
     freest = np.argsort(blockade, kind="stable")[:LANE_ATOMS]
     order = np.concatenate([freest, np.setdiff1d(np.arange(len(tops)), freest)])
     return Cut(order, arranged(coupling, order), arranged(tops, order, _NEVER), float(cutoff))
 
 
-def _pair_excess(coupling: np.ndarray, tops: np.ndarray) -> np.ndarray:
+def pair_excess(coupling: np.ndarray, tops: np.ndarray) -> np.ndarray:
     own = np.maximum(coupling - tops, 0)
     return own + own.T
 
@@ -94,7 +94,7 @@ class Basis:
         self.room = np.zeros((len(self.rows), self.atoms), np.uint16)
         starts = np.zeros(self.atoms, np.int64)
         kernels.list_pairs(self.rows, self.masks, starts, self.pairs, self.pair_atoms, self.room)
-        self.blockaded = np.argwhere(np.triu(_pair_excess(cut.coupling, cut.tops) > cut.cutoff, 1))
+        self.blockaded = np.argwhere(np.triu(pair_excess(cut.coupling, cut.tops) > cut.cutoff, 1))
         self.blockaded = self.blockaded[self.blockaded[:, 1] < len(self.order)]
         found = [self._hops(*edge) for edge in self.blockaded.tolist()]
         self.hops = np.concatenate([np.empty((0, 4), np.uint32), *found])

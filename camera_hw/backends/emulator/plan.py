@@ -8,7 +8,7 @@ import numpy as np
 from camera_hw import progress
 from camera_hw.backends import memory
 from camera_hw.backends.emulator import kernels
-from camera_hw.backends.emulator.basis import MAX_ATOMS, Basis, Cut, make_cut
+from camera_hw.backends.emulator.basis import MAX_ATOMS, Basis, Cut, make_cut, pair_excess
 from camera_hw.backends.emulator.wave import Atoms, Wave
 from camera_hw.backends.options import ACCURACIES
 from camera_hw.backends.pulse import cut_into_steps, detuning_range, peak_rabi
@@ -18,6 +18,7 @@ from camera_hw.jit import is_cold
 from camera_hw.program.hamiltonian import Hamiltonian
 
 SMALL_REGISTER = 12  # atoms, up to which hardly any state needs to be cut
+_ROOM_FOR_PAIRS = 2.5
 USE_MPS = "Use --backend mps, which takes any size but has no noise model."
 
 
@@ -58,6 +59,9 @@ def make_plan(hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: boo
     setting = _SETTINGS["finest" if refine and atoms <= SMALL_REGISTER and accuracy != "fast" else accuracy]
     rabi, (lows, tops) = peak_rabi(hamiltonian), detuning_range(hamiltonian)
     coupling, cutoff = interactions(hamiltonian.positions, c6), setting.cutoff * rabi
+    # A pair that only just fits would be dropped as soon as tails or a second pair add to it.
+    pairs = pair_excess(coupling, tops)
+    cutoff = max(cutoff, _ROOM_FOR_PAIRS * pairs[pairs <= cutoff].max())
     # An atom shares the cutoff with those that shift it, and bears somewhat over half at most.
     fields = np.minimum(coupling.sum(axis=1), 0.6 * cutoff + np.maximum(tops, 0))
     gap = max((fields - lows).max(), tops.max(), rabi)

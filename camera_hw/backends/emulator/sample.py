@@ -15,6 +15,7 @@ from camera_hw.device.profile import Device
 from camera_hw.program.hamiltonian import Hamiltonian
 
 _NEGLIGIBLE = 0.005  # the total variation distance that running parts apart may cost
+_TRUSTED = 0.1  # error estimate
 
 
 def sample_emulator(
@@ -57,7 +58,9 @@ def sample_emulator(
     largest = max(sizes, key=lambda size: size["basis_size"], default={})
     details: dict[str, Any] = {"accuracy": accuracy, "parts": len(parts), **largest}
     if loaded is None:
-        return Samples(excited, details | {"error_estimate": error})
+        doubt = f"The emulator's error may be as large as {error:.2f}. Check it with a higher --accuracy."
+        doubtful = error > _TRUSTED and accuracy != "high"
+        return Samples(excited, details | {"error_estimate": error}, (doubt,) * doubtful)
     rydberg, present = draw_images(loaded, excited, device.noise, random)
     notes: tuple[str, ...] = ()
     if details.get("realisations", shots) < shots:
