@@ -1,6 +1,11 @@
 """One way to compile hot loops: cached on disk, and free of the GIL so that threads use every core."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,12 +19,25 @@ def kernel(**options: Any) -> Callable[[F], F]:
     def compiled(function: F) -> F:
         settings = {"nogil": True, "error_model": "numpy", **options}
         try:
-            return cast(F, numba.njit(cache=True, **settings)(function))
+            dispatcher = numba.njit(cache=True, **settings)(function)
         except RuntimeError:
             # Neither the install nor the user's cache folder is writable: compile on every start.
             return cast(F, numba.njit(**settings)(function))
+        # numba watches only a kernel's own file, and would keep stale copies of the kernels that it calls.
+        with suppress(AttributeError, IndexError):
+            dispatcher._cache._cache_file._source_stamp = _kernel_sources(function.__module__.split(".")[1])
+        return cast(F, dispatcher)
 
     return compiled
+
+
+@cache
+def _kernel_sources(stage: str) -> str:
+    """A digest of every file with kernels in one stage of the pipeline."""
+    sources = (file.read_bytes() for file in sorted((Path(__file__).parent / stage).rglob("*.py")))
+    return sha256(
+        b"".join(text for text in sources if re.search(rb"^@(kernel|lean|entry)", text, re.M))
+    ).hexdigest()
 
 
 def is_cold(function: Any) -> bool:

@@ -5,6 +5,9 @@ from functools import lru_cache
 
 Site = tuple[int, int]
 
+# The king's moves, anticlockwise from east.
+STEPS = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
+
 
 def king_edges(sites: Sequence[Site]) -> list[tuple[int, int]]:
     """Index pairs of sites that touch along a side or a diagonal, the lower index first."""

@@ -12,10 +12,9 @@ from itertools import pairwise
 from camera_hw.circuit.equivalence import differing_output
 from camera_hw.circuit.netlist import Circuit, Gate
 from camera_hw.errors import InputError
+from camera_hw.gadgets.contract import MAX_GADGET_ATOMS
 from camera_hw.gadgets.king import enumerate_optima, king_edges
 from camera_hw.layout.parts import Atom, PlacedGadget, Port
-
-MAX_GADGET_ATOMS = 20
 
 # A gadget's output atom, its input atoms, and its value on each row of the inputs.
 Function = tuple[int, tuple[int, ...], tuple[int, ...]]
@@ -100,10 +99,10 @@ def _check_composition(
             weights[atom] += weight
         members = sorted(gadget.atoms)
         intended.update((members[j], members[k]) for j, k in king_edges([sites[a] for a in members]))
-    for index, weight in enumerate(weights):
-        if atoms[index].weight != weight:
+    for index, total in enumerate(weights):
+        if atoms[index].weight != total:
             raise CertificateError(
-                f"atom {index} weighs {atoms[index].weight}, but its parts give it {weight}"
+                f"atom {index} weighs {atoms[index].weight}, but its parts give it {total}"
             )
     for a, b in sorted(intended.symmetric_difference(king_edges(sites))):
         fault = "are on one wire but do not touch" if (a, b) in intended else "form an unintended edge"

@@ -1,0 +1,1 @@
+"""Shrinking a valid layout on the atom grid."""

@@ -1,0 +1,83 @@
+"""One cycle of the annealer: warm a valid layout, cool it, and keep the best state on the way."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from camera_hw.compiler.anneal import board as b
+from camera_hw.compiler.anneal.catalogue import DEGREE, Catalogue
+from camera_hw.compiler.anneal.draft import Draft, mount, snapshot
+from camera_hw.compiler.anneal.moves import MAX_GROUP, run_moves
+from camera_hw.compiler.anneal.placing import MAX_OFFERS
+
+TAIL_PRICE = 0.02  # in atoms: enough to choose among layouts of one size, too little to buy an atom
+
+_STEPS = 20
+_MARGIN = 12
+_BATCH = 20_000  # moves between two looks at Ctrl-C
+_WATCHED_NODES = 100  # up to here, saving each new record costs next to nothing
+
+
+class Cycle(NamedTuple):
+    """Temperatures, and the price of a node's distance from the centre, from start to end. Both are in atoms."""
+
+    moves: int
+    temperature: tuple[float, float]
+    pull: tuple[float, float]
+
+
+class Score(NamedTuple):
+    """Lower is better. `excess` is the number of rows and columns beyond the window."""
+
+    excess: int
+    atoms: int
+    tails: int
+
+
+def cool(
+    draft: Draft,
+    catalogue: Catalogue,
+    cycle: Cycle,
+    window: tuple[int, int] | None,
+    dice: np.ndarray,
+    checkpoint: Callable[[], None],
+) -> tuple[Score, Draft]:
+    """The best layout seen, the first included. Atoms outside `window` cost more and more as it cools."""
+    sites = draft.sites(catalogue)
+    span = np.ptp(sites, axis=0) + 1
+    size = np.maximum(span, window or 0) + 2 * _MARGIN
+    centred = draft.shifted((size - span) // 2 - sites.min(axis=0))
+    mounted = mount(centred, catalogue, tuple(size), dice, window=window)
+    assert mounted, "a draft without loose edges always mounts"
+    board, search = mounted
+    offers = np.zeros((b.MAX_ENDS, MAX_OFFERS + 1, DEGREE), dtype=np.int64)
+    group = np.zeros(MAX_GROUP, dtype=np.int64)
+
+    def scored() -> tuple[Score, Draft]:
+        current = snapshot(board)
+        span = np.sort(np.ptp(current.sites(catalogue), axis=0)) + 1
+        excess = (span - sorted(window)).clip(0).sum() if window else 0
+        return Score(int(excess), *board.tally[[b.ATOMS, b.TAILS]].tolist()), current
+
+    best = scored()
+    # Squeezing a layout that is far too large for the window would only jam it.
+    confined = window is not None and draft.cells * 8 < math.prod(window)
+    record = math.inf if len(draft.nodes) <= _WATCHED_NODES else 0.0
+    ramps = np.geomspace(*np.transpose([cycle.temperature, cycle.pull, (0.01, 0.6)]), _STEPS)
+    for temperature, pull, outside in ramps if cycle.moves else ():
+        board.prices[[b.TAILS, b.PULL, b.OUTSIDE]] = TAIL_PRICE, pull, outside * confined
+        left = cycle.moves // _STEPS
+        while left:
+            checkpoint()
+            batch = min(left, _BATCH)
+            left -= batch - run_moves(
+                board, search, catalogue.decks, offers, group, temperature, batch, record
+            )
+            reached = board.tally[b.ATOMS] + TAIL_PRICE * board.tally[b.TAILS]
+            if reached < record and not board.tally[b.OUTSIDE]:
+                record = reached - 1e-9
+                best = min(best, scored(), key=lambda pair: pair[0])
+        best = min(best, scored(), key=lambda pair: pair[0])
+    return best

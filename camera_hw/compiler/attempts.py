@@ -1,0 +1,89 @@
+"""The units of work that run in parallel. Each depends on its arguments alone, so any worker gives the same."""
+
+import random
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from threading import Event
+from typing import NamedTuple
+
+from camera_hw.compiler.anneal.catalogue import catalogue
+from camera_hw.compiler.anneal.cooling import Cycle, Score, cool
+from camera_hw.compiler.anneal.draft import Draft
+from camera_hw.compiler.construct import construct, kinds_of
+from camera_hw.compiler.dice import new_dice
+from camera_hw.compiler.logic.mapping import Netlist, map_cells
+from camera_hw.compiler.logic.network import Network
+from camera_hw.compiler.plan.planner import plan_tiles
+from camera_hw.gadgets.library import GadgetLibrary
+
+# Caps on one attempt, which keep the largest circuits to minutes.
+_MOST_PLAN_MOVES = 150_000
+_MOST_MOVES = 2_500_000
+
+
+class Budget(NamedTuple):
+    """How one group of attempts spends its time: the attempts left in each round, and moves per cell or node."""
+
+    groups: int
+    survivors: tuple[int, ...]
+    plan_moves: int
+    moves: int
+    temperature: tuple[float, float]
+    pull: tuple[float, float]
+
+
+def budget_for(gates: int) -> Budget:
+    """Small circuits gain most from many starts, and large ones from going on with a few."""
+    if gates <= 16:
+        return Budget(4, (6, 3, 2), 600, 5000, (1.3, 0.3), (0.08, 0.01))
+    if gates <= 60:
+        return Budget(2, (4, 2, 2, 2), 1500, 5000, (1.1, 0.3), (0.15, 0.01))
+    return Budget(1, (2,) * 8, 500, 1200, (1.0, 0.25), (0.6, 0.03))
+
+
+class Attempt(NamedTuple):
+    score: Score
+    netlist: Netlist
+    draft: Draft
+
+
+@dataclass(frozen=True)
+class Search:
+    """What all attempts share. `networks` are equivalent forms of the circuit, the most promising first.
+
+    `stop` reaches only our own threads; on the caller's executor an attempt runs to its end.
+    """
+
+    networks: tuple[Network, ...]
+    library: GadgetLibrary
+    window: tuple[int, int] | None
+    budget: Budget
+    seed: int
+    anneal: bool
+    stop: Event | None
+
+    def advance(self, lane: int, round_number: int, attempt: Attempt | None) -> Attempt:
+        """Start a lane, or anneal its layout once more."""
+        dice, budget = new_dice(self.seed, lane, round_number), self.budget
+        if attempt:
+            netlist, draft = attempt.netlist, attempt.draft
+        else:
+            # Merged cells are usually best, but not always, so later lanes vary the mapping.
+            varied = lane % 4 > 1
+            network = self.networks[-1 if lane % 8 == 7 else 0]
+            netlist = map_cells(
+                network, self.library, 0.6 if varied else 1, random.Random(f"{self.seed}/{lane}")
+            )
+            work = min(budget.plan_moves * len(netlist.cells), _MOST_PLAN_MOVES)
+            draft = construct(
+                netlist, plan_tiles(netlist, self.library, dice, work, self._checkpoint), self.library
+            )
+        moves = min(budget.moves * len(draft.nodes), _MOST_MOVES) * self.anneal
+        cycle = Cycle(moves, budget.temperature, budget.pull)
+        shapes = catalogue(self.library, kinds_of(netlist))
+        score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint)
+        return Attempt(score, netlist, draft)
+
+    def _checkpoint(self) -> None:
+        if self.stop and self.stop.is_set():
+            raise CancelledError

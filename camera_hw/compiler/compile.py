@@ -1,0 +1,77 @@
+"""Circuit to certified layout."""
+
+import math
+from concurrent.futures import Executor
+from numbers import Integral
+
+from camera_hw.circuit.netlist import Circuit
+from camera_hw.compiler.logic.network import to_network, two_input_gates
+from camera_hw.compiler.logic.rewrite import rewrite
+from camera_hw.device.profile import Device, load_device, too_large
+from camera_hw.errors import InputError
+from camera_hw.files import PathLike
+from camera_hw.gadgets.library import GadgetLibrary, load_gadgets
+from camera_hw.layout.model import Layout
+
+MAX_GATES = 1500
+MAX_EFFORT = 1000
+
+
+def compile_circuit(
+    circuit: Circuit,
+    *,
+    device: Device | PathLike | None = None,
+    gadgets: GadgetLibrary | PathLike = "default",
+    simplify: bool = True,
+    seed: int = 0,
+    effort: float = 1.0,
+    executor: Executor | None = None,
+) -> Layout:
+    """Encode a circuit as a weighted king subgraph whose optima are its truth table.
+
+    With `device`, the layout must fit it. `simplify=False` keeps every gate. Time grows with `effort`, more
+    of which never gives a worse layout; 0 skips the annealer. Attempts run on all cores, or on `executor`.
+    The same seed and effort give the same layout wherever they run.
+    """
+    _check(circuit, seed, effort)
+    library, profile = load_gadgets(gadgets), None if device is None else load_device(device)
+    plain = to_network(circuit, simplify)
+    networks = (rewrite(plain), plain) if simplify else (plain,)
+
+    from camera_hw.compiler.search import find_layout  # numba: not before the input has passed
+
+    def search(target: Device | None) -> Layout:
+        settings = {"device": target and target.name, "gadgets": library.name, "simplify": simplify}
+        settings |= {"seed": int(seed), "effort": float(effort)}
+        return find_layout(
+            circuit, networks, library, target and target.window(), int(seed), effort, executor, settings
+        )
+
+    layout = search(profile)
+    if profile and not profile.holds(layout.window, len(layout.atoms)):
+        tall = load_device("aquila-tall")
+        # A layout squeezed towards a square says little about a tall window, so near misses try that too.
+        if tall.window() != profile.window() and 2 * len(layout.atoms) < math.prod(tall.window()):
+            other = search(tall)
+            layout = other if tall.holds(other.window, len(other.atoms)) else layout
+        raise InputError(
+            f"No layout fits: the best found has {too_large(profile, layout.window, len(layout.atoms))} "
+            "A higher --effort may shrink it; without --device, any size compiles, for --backend exact."
+        )
+    return layout
+
+
+def _check(circuit: Circuit, seed: int, effort: float) -> None:
+    if not isinstance(circuit, Circuit):
+        raise InputError(
+            f"A Circuit is needed, not a {type(circuit).__name__}. Make one with read_circuit or build_circuit."
+        )
+    if (gates := two_input_gates(circuit)) > MAX_GATES:
+        raise InputError(
+            f"The circuit has {gates} two-input gates, and the compiler takes up to {MAX_GATES}. "
+            "Cut out the cone of one output, or use a classical SAT solver."
+        )
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed is {seed!r}. Give a whole number from 0 up.")
+    if not 0 <= effort <= MAX_EFFORT:
+        raise InputError(f"The effort is {effort!r}. Give a number from 0 to {MAX_EFFORT}; 1 is the default.")

@@ -1,0 +1,1 @@
+"""From a circuit to cells that the gadget library can realise."""

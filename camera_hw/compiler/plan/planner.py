@@ -1,0 +1,157 @@
+"""Place cells on tiles and wire them, with few crossings. It always succeeds."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from camera_hw.compiler.logic.mapping import MAX_WIRED_SLOTS, Netlist
+from camera_hw.compiler.plan import moves
+from camera_hw.compiler.plan.reshape import compacted, squeezed, stretched
+from camera_hw.compiler.plan.tiles import (
+    CELL,
+    COST,
+    CROSSING_COST,
+    JOURNAL,
+    NET,
+    NONE,
+    SERVES,
+    SLOTS,
+    WALL,
+    WIDTH,
+    Floor,
+    connect,
+    undo,
+)
+from camera_hw.gadgets.library import GadgetLibrary, choices
+
+_CROSSING_COST = 20  # against 2 for a tile of wire
+_SPACING = 3
+_COOLING_STEPS = 24
+_HOT, _COLD = 6.0, 0.8
+_EVERY, _LANE = 1, 6
+_FEW_CELLS = 10
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Tiles by [y, x]. `cells` holds a cell or NONE; by side, `nets` a net and `slots` the cell's slot."""
+
+    cells: np.ndarray
+    nets: np.ndarray
+    slots: np.ndarray
+
+
+def plan_tiles(
+    netlist: Netlist, library: GadgetLibrary, dice: np.ndarray, work: int, checkpoint: Callable[[], None]
+) -> Plan:
+    """`work` is the number of moves with real wiring. `checkpoint` is called often, and may raise."""
+    floor = _first_floor(netlist, library, dice, checkpoint)
+    for terminal in np.flatnonzero(floor.net_of != NONE):
+        checkpoint()
+        floor = _wired(floor, terminal)
+    nets, first = np.unique(floor.net_of, return_index=True)
+    terminal_of = first[nets != NONE]
+    large = len(netlist.cells) > _FEW_CELLS and len(terminal_of) > 0
+    loose = np.zeros(2 * len(floor.net_of) + 6 * SLOTS, dtype=np.int64)
+    batch = work // _COOLING_STEPS if len(terminal_of) else 0
+    for step, temperature in enumerate(np.geomspace(_HOT, _COLD, _COOLING_STEPS) if batch else ()):
+        if large and step % _EVERY == 0:
+            # Single moves cannot shrink a large plan, and cannot work in one with no free lanes.
+            grid = compacted(_grid(floor))
+            rows, columns = (np.arange(step // _EVERY % _LANE, size, _LANE) for size in grid.shape[:2])
+            floor = _with_tiles(floor, stretched(grid, rows, columns))
+        for done in range(0, batch, 1000):
+            checkpoint()
+            moves.move_cells(floor, terminal_of, loose, temperature, min(1000, batch - done))
+    grid = compacted(compacted(_grid(floor))) if large else squeezed(_grid(floor))
+    serves = grid[..., SERVES:CELL]
+    return Plan(grid[..., CELL], grid[..., NET:SERVES], np.where(serves == NONE, NONE, serves % SLOTS))
+
+
+def _wired(floor: Floor, terminal: int) -> Floor:
+    """Connect a terminal, opening lanes ever further around it until that works.
+
+    With a lane after every row and column, each wire can be crossed and each free side is open.
+    """
+    reach = 0
+    while terminal not in floor.tiles[floor.home[terminal // SLOTS], SERVES:CELL]:
+        floor.tally[JOURNAL], cost = 0, floor.tally[COST]
+        if not connect(floor, terminal, 1 << 30):
+            undo(floor, cost)
+            grid = _grid(floor)
+            ends = floor.home[[terminal // SLOTS, floor.next_terminal[terminal] // SLOTS][: 1 + (reach > 0)]]
+            around = np.arange(-2 - reach, reach)  # the grid starts one tile in from the wall
+            rows, columns = (
+                np.add.outer(line, around).clip(0, size - 1)
+                for line, size in zip(np.divmod(ends, floor.tally[WIDTH]), grid.shape, strict=False)
+            )
+            floor, reach = _with_tiles(floor, stretched(grid, rows, columns), margin=0), 2 * reach + 1
+    return floor
+
+
+def _first_floor(
+    netlist: Netlist, library: GadgetLibrary, dice: np.ndarray, checkpoint: Callable[[], None]
+) -> Floor:
+    """Cells placed by bounding boxes, with lanes between them and no wires yet."""
+    count = len(netlist.cells)
+    net_of, next_terminal = np.full(count * SLOTS, NONE), np.full(count * SLOTS, NONE)
+    rings = defaultdict(list)
+    for number, cell in enumerate(netlist.cells):
+        for slot, net in enumerate(cell.nets):
+            rings[net].append(number * SLOTS + slot)
+    for net, ring in enumerate(ring for ring in rings.values() if len(ring) > 1):
+        net_of[ring], next_terminal[ring] = net, np.roll(ring, -1)
+    tally = np.zeros(5, dtype=np.int64)
+    tally[CROSSING_COST] = _CROSSING_COST
+    empty, buckets = np.zeros((0, 0), dtype=np.int32), np.zeros(64, dtype=np.int32)
+    home, facing = np.zeros(count, dtype=np.int64), _facing(netlist, library)
+    floor = Floor(empty, home, net_of, next_terminal, facing, tally, empty, empty, empty, buckets, dice)
+
+    side = math.ceil(math.sqrt(1.2 * count))
+    spots = np.column_stack(np.divmod(np.arange(count), side))
+    tenant = np.full((side, side), NONE)
+    tenant[spots[:, 0], spots[:, 1]] = np.arange(count)
+    for temperature in np.geomspace(side, 0.2, _COOLING_STEPS):
+        checkpoint()
+        moves.shuffle_cells(
+            floor, spots, tenant, temperature, round(temperature) + 1, count * (20 + 8 * side)
+        )
+    grid = np.full((side * _SPACING, side * _SPACING, CELL + 1), NONE, dtype=np.int32)
+    grid[spots[:, 1] * _SPACING + 1, spots[:, 0] * _SPACING + 1, CELL] = np.arange(count)
+    return _with_tiles(floor, grid)
+
+
+def _facing(netlist: Netlist, library: GadgetLibrary) -> np.ndarray:
+    """Only a cell with four wires has an order to keep, and it is fixed by which slots are opposite."""
+    facing = np.full((len(netlist.cells), SLOTS), -1)
+    for number, (cell, wired) in enumerate(zip(netlist.cells, netlist.wired(), strict=True)):
+        if sum(wired) == MAX_WIRED_SLOTS:
+            four = np.flatnonzero(wired).tolist()
+            facing[number] = 0
+            for other in set().union(*(match.facing(four) for match in choices(library, cell.logic))):
+                for a, b in ((four[0], other), [slot for slot in four[1:] if slot != other]):
+                    facing[number, a] |= 1 << b
+                    facing[number, b] |= 1 << a
+    return facing.ravel()
+
+
+def _grid(floor: Floor) -> np.ndarray:
+    return floor.tiles.reshape(-1, floor.tally[WIDTH], CELL + 1)[1:-1, 1:-1]
+
+
+def _with_tiles(floor: Floor, grid: np.ndarray, margin: int = 2) -> Floor:
+    """A floor with these tiles, free lanes around them, and a wall."""
+    walled = np.pad(grid, ((margin + 1,) * 2, (margin + 1,) * 2, (0, 0)), constant_values=NONE)
+    walled[[0, -1], :, CELL] = walled[:, [0, -1], CELL] = WALL
+    tiles = walled.reshape(-1, CELL + 1)
+    housed = np.flatnonzero(tiles[:, CELL] >= 0)
+    floor.home[tiles[housed, CELL]] = housed
+    floor.tally[WIDTH] = walled.shape[1]
+
+    def scratch(rows_per_tile: int, columns: int) -> np.ndarray:
+        return np.zeros((rows_per_tile * len(tiles), columns), dtype=np.int32)
+
+    return floor._replace(tiles=tiles, journal=scratch(16, 3), visits=scratch(4, 3), queue=scratch(16, 2))

@@ -1,0 +1,81 @@
+"""Run attempts in rounds, in groups that keep only their best, and take the best of all.
+
+More effort adds groups or rounds and changes none that came before, so it can only improve the result.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from camera_hw import progress
+from camera_hw.circuit.netlist import Circuit
+from camera_hw.compiler.anneal.catalogue import catalogue
+from camera_hw.compiler.anneal.draft import Draft, new_tables
+from camera_hw.compiler.anneal.moves import run_moves
+from camera_hw.compiler.attempts import Attempt, Budget, Search, budget_for
+from camera_hw.compiler.construct import kinds_of
+from camera_hw.compiler.emit import emit
+from camera_hw.compiler.logic.mapping import Netlist
+from camera_hw.compiler.logic.network import Network
+from camera_hw.gadgets.library import GadgetLibrary
+from camera_hw.jit import is_cold
+from camera_hw.layout.model import Layout
+from camera_hw.workers import gather, workers
+
+
+def find_layout(
+    circuit: Circuit,
+    networks: tuple[Network, ...],
+    library: GadgetLibrary,
+    window: tuple[int, int] | None,
+    seed: int,
+    effort: float,
+    executor: Executor | None,
+    settings: dict[str, Any],
+) -> Layout:
+    if networks[0].nodes or any(output > 1 for output in networks[0].outputs):
+        budget = budget_for(len(networks[0].nodes))
+        groups, survivors = _scaled(budget, effort)
+        stop = Event()
+        search = Search(networks, library, window, budget, seed, effort > 0, None if executor else stop)
+        label = "Placing atoms" + " (first run: building the compiler, about 20 s)" * is_cold(run_moves)
+        with workers(executor, stop) as pool, progress.task(label, groups * sum(survivors)) as advance:
+            _, netlist, draft = _race(search, pool, groups, survivors, advance)
+    else:
+        netlist = Netlist((), tuple(networks[0].outputs))
+        draft = Draft(*new_tables(0, 0), np.zeros((0, 2), dtype=np.int64), 0)
+    return emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), settings)
+
+
+def _scaled(budget: Budget, effort: float) -> tuple[int, tuple[int, ...]]:
+    """The number of groups, and the attempts that each keeps in each round."""
+    if not effort:
+        return 1, (1,)
+    groups = math.ceil(effort * budget.groups) if budget.groups > 1 else 1
+    rounds = math.ceil(
+        len(budget.survivors) * min(effort * budget.groups, effort if budget.groups == 1 else 1)
+    )
+    return groups, (budget.survivors + budget.survivors[-1:] * rounds)[:rounds]
+
+
+def _race(
+    search: Search, pool: Executor, groups: int, survivors: tuple[int, ...], advance: Callable[[float], None]
+) -> Attempt:
+    width = search.budget.survivors[0]
+    running = [list(range(group * width, (group + 1) * width)) for group in range(groups)]
+    attempts: dict[int, Attempt] = {}
+    for round_number, kept in enumerate(survivors):
+        if attempts:
+            running = [sorted(lanes, key=lambda lane: (attempts[lane].score, lane)) for lanes in running]
+        running = [lanes[:kept] for lanes in running]
+        lanes = [lane for group in running for lane in group]
+        futures = [pool.submit(search.advance, lane, round_number, attempts.get(lane)) for lane in lanes]
+        attempts.update(zip(lanes, gather(futures, advance), strict=True))
+        fewest = min(attempt.score.atoms for attempt in attempts.values())
+        if search.window and fewest > 2 * math.prod(search.window):
+            break  # no further round could bring this into the window
+    return min(attempts.values(), key=lambda attempt: attempt.score)

@@ -1,0 +1,52 @@
+"""Gadget libraries, shipped as data."""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from camera_hw.errors import InputError
+from camera_hw.files import PathLike, write_atomic
+from camera_hw.gadgets.contract import Gadget
+from camera_hw.gadgets.matching import Logic, Match, matches, worthwhile
+from camera_hw.saved import Saved
+
+_SHIPPED = Path(__file__).parent / "libraries"
+
+
+class GadgetLibrary(Saved):
+    """Gadgets for the compiler, which finds out by itself what logic each can compute."""
+
+    kind: Literal["gadgets"] = "gadgets"
+    name: str
+    gadgets: tuple[Gadget, ...]
+
+    def save(self, path: PathLike) -> None:
+        """Write the library as JSON, one gadget to a line."""
+        head = json.dumps(self.model_dump(exclude={"gadgets"})).removesuffix("}")
+        lines = ",\n".join(gadget.model_dump_json() for gadget in self.gadgets)
+        write_atomic(path, f'{head}, "gadgets": [\n{lines}\n]}}\n')
+
+
+def load_gadgets(library: GadgetLibrary | PathLike = "default") -> GadgetLibrary:
+    """`default`, `paper`, or a library file."""
+    if isinstance(library, GadgetLibrary):
+        return library
+    if library in ("default", "paper"):
+        return _shipped(str(library))
+    if not Path(library).exists():
+        raise InputError(
+            f"{library} is neither a file nor one of the built-in gadget libraries: default, paper."
+        )
+    return GadgetLibrary.load(library)
+
+
+@cache
+def _shipped(name: str) -> GadgetLibrary:
+    return GadgetLibrary.load(_SHIPPED / f"{name}.json")
+
+
+@cache
+def choices(library: GadgetLibrary, logic: Logic) -> list[Match]:
+    """The library's worthwhile ways to compute some logic."""
+    return worthwhile((match for gadget in library.gadgets for match in matches(gadget, logic)), logic)

@@ -1,0 +1,159 @@
+"""Which gadgets compute a piece of logic, now that negating a pin is free, and which are worth their size."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import combinations, permutations, product
+from typing import NamedTuple
+
+from camera_hw.gadgets.contract import Gadget
+from camera_hw.gadgets.king import STEPS, Site
+
+_SHAPES_PER_USE = 3  # rivals of about one size, so that the placer has a choice of geometry
+_FAN_OUT_ATOMS = 4  # what two more wires on a signal cost when a separate fan-out gives them
+
+
+class Logic(NamedTuple):
+    """Outputs as truth tables: bit m is the value when input k is bit k of m.
+
+    Its signals are numbered as *slots*: the inputs, then the outputs.
+    """
+
+    inputs: int
+    tables: tuple[int, ...] = ()
+
+    @property
+    def slots(self) -> int:
+        return self.inputs + len(self.tables)
+
+
+COPY = Logic(1)  # a fan-out, or a lone free bit
+CROSSING = Logic(2)
+
+
+class Match(NamedTuple):
+    """One reading of a gadget as some logic. Per atom: its slot or -1, and whether it holds the negation.
+
+    `taps` are the atoms that can take a wire, in order around the gadget.
+    """
+
+    gadget: Gadget
+    slots: tuple[int, ...]
+    negated: tuple[int, ...]
+    taps: tuple[int, ...]
+
+    def offers(self, demand: Sequence[int]) -> bool:
+        """Whether each slot has as many taps as `demand` asks."""
+        tapped = [self.slots[atom] for atom in self.taps]
+        return all(tapped.count(slot) >= wires for slot, wires in enumerate(demand))
+
+    def facing(self, four: Sequence[int]) -> set[int]:
+        """When these four slots each take a wire, which of the others can lie opposite the first."""
+        found = set()
+        for ring in combinations([self.slots[atom] for atom in self.taps], 4):
+            if sorted(ring) == sorted(four):
+                found.add(ring[ring.index(four[0]) ^ 2])
+        return found
+
+
+@cache
+def exits(sites: tuple[Site, ...]) -> tuple[int, ...]:
+    """Per atom, a bit for each of STEPS by which a wire can leave it and touch no other atom."""
+
+    def clear(x: int, y: int) -> bool:
+        return sum(abs(x - u) <= 1 and abs(y - v) <= 1 for u, v in sites) == 1
+
+    return tuple(sum(clear(x + dx, y + dy) << k for k, (dx, dy) in enumerate(STEPS)) for x, y in sites)
+
+
+def matches(gadget: Gadget, logic: Logic) -> list[Match]:
+    """Every way in which the gadget's pins carry all the slots of `logic`, each perhaps negated."""
+    if len(gadget.rows) != 1 << logic.inputs:
+        return []
+    ones = (1 << len(gadget.rows)) - 1
+    column = {pin: int("".join(row[k] for row in gadget.rows), 2) for k, pin in enumerate(gadget.pins)}
+    found = []
+    for signals in _readings(frozenset(min(bits, bits ^ ones) for bits in column.values()), logic):
+        meaning = {bits ^ ones * flip: (slot, flip) for slot, bits in enumerate(signals) for flip in (0, 1)}
+        read = [meaning.get(column.get(atom, -1), (-1, 0)) for atom in range(len(gadget.sites))]
+        slots, negated = zip(*read, strict=True)
+        taps = tuple(atom for atom in _around(gadget.sites, gadget.weights) if slots[atom] >= 0)
+        found.append(Match(gadget, slots, negated, taps))
+    if logic == CROSSING:
+        return [match for match in found if 0 in match.facing((0, 0, 1, 1))]
+    return found
+
+
+def apply_table(table: int, inputs: Sequence[int], ones: int) -> int:
+    """A truth table evaluated on inputs that hold one row per bit."""
+    result = 0
+    for row in range(1 << len(inputs)):
+        if table >> row & 1:
+            term = ones
+            for k, bits in enumerate(inputs):
+                term &= bits if row >> k & 1 else ~bits
+            result |= term
+    return result
+
+
+@cache
+def _readings(columns: frozenset[int], logic: Logic) -> list[tuple[int, ...]]:
+    """Each slot's value across the optima, for every choice of input pins that works."""
+    rows = 1 << logic.inputs
+    ones = (1 << rows) - 1
+    balanced = sorted(bits for bits in columns if 2 * bits.bit_count() == rows)
+    found = []
+    for chosen in permutations(balanced, logic.inputs):
+        if all(apply_table(1 << row, chosen, ones) for row in range(rows)):
+            for inputs in product(*((bits, bits ^ ones) for bits in chosen)):
+                outputs = tuple(apply_table(table, inputs, ones) for table in logic.tables)
+                if all(min(bits, bits ^ ones) in columns for bits in outputs):
+                    found.append(inputs + outputs)
+    return found
+
+
+@cache
+def _around(sites: tuple[Site, ...], weights: tuple[int, ...]) -> list[int]:
+    """Atoms with room for a wire and for its weight, by the angle at which the wire leaves."""
+    centre_x, centre_y = (sum(axis) / len(sites) for axis in zip(*sites, strict=True))
+    angles = {}
+    for atom, ((x, y), ways) in enumerate(zip(sites, exits(sites), strict=True)):
+        if ways and weights[atom] == 1:
+            steps = [step for k, step in enumerate(STEPS) if ways >> k & 1]
+            dx, dy = (sum(axis) / len(steps) for axis in zip(*steps, strict=True))
+            angles[atom] = math.atan2(y + dy - centre_y, x + dx - centre_x)
+    return sorted(angles, key=angles.__getitem__)
+
+
+def worthwhile(candidates: Iterable[Match], logic: Logic) -> list[Match]:
+    """The matches that are about the smallest for some number of wires on each slot."""
+    by_taps: dict[tuple[int, ...], list[Match]] = defaultdict(list)
+    for match in sorted(candidates, key=lambda match: rank(match.gadget)):
+        by_taps[tuple(match.slots[atom] for atom in match.taps)].append(match)
+    most = 6 if logic == COPY else 3
+    smallest: dict[tuple[int, ...], int] = {}
+    kept: dict[Match, None] = {}
+    for demand in (wires for wires in product(range(most + 1), repeat=logic.slots) if sum(wires) <= 6):
+        able = [group for group in by_taps.values() if group[0].offers(demand)]
+        fewer = [(*demand[:k], max(1, n - 2), *demand[k + 1 :]) for k, n in enumerate(demand) if n > 1]
+        with_fan_out = min(
+            (smallest[less] + _FAN_OUT_ATOMS for less in fewer if less in smallest), default=99
+        )
+        smallest[demand] = min([with_fan_out, *(len(group[0].gadget.sites) for group in able)])
+        uses = [able]
+        if sorted(demand)[-4:] == [1] * 4 and sum(demand) == 4:
+            four = [slot for slot, wires in enumerate(demand) if wires]
+            uses = [[group for group in able if other in group[0].facing(four)] for other in four[1:]]
+        for groups in uses:
+            rivals = [match for group in groups for match in group]
+            best = sorted({match.gadget for match in rivals}, key=rank)[:_SHAPES_PER_USE]
+            best = [g for g in best if len(g.sites) <= min(len(best[0].sites) + 1, with_fan_out - 1)]
+            kept.update((match, None) for match in rivals if match.gadget in best)
+    return list(kept)
+
+
+def rank(gadget: Gadget) -> tuple[int, int, tuple[Site, ...], tuple[int, ...]]:
+    """Fewest atoms first, then most compact."""
+    spread = sum((x - u) ** 2 + (y - v) ** 2 for (x, y), (u, v) in combinations(gadget.sites, 2))
+    return len(gadget.sites), spread, gadget.sites, gadget.weights

@@ -1,0 +1,148 @@
+"""Find gadgets: enumerate shapes, solve for weights, and keep those whose contract is the logic wanted."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, count
+
+from camera_hw import progress
+from camera_hw.circuit.netlist import truth_columns
+from camera_hw.errors import InputError
+from camera_hw.gadgets.contract import Gadget, optimal_rows
+from camera_hw.gadgets.library import GadgetLibrary
+from camera_hw.gadgets.matching import COPY, CROSSING, Logic, Match, matches, rank, worthwhile
+
+MAX_SEARCH_ATOMS = 12
+MAX_SEARCH_INPUTS = 4
+
+# What the default library is searched for, and up to how many atoms. Negation is free, so
+# one table stands for all that differ from it by negated pins.
+_LIBRARY_LOGIC = {
+    "fan-out": (COPY, 8),
+    "and": (Logic(2, (0b1000,)), 9),
+    "xor": (Logic(2, (0b0110,)), 10),
+    "crossing": (CROSSING, 10),
+    "demux": (Logic(2, (0b1000, 0b0100)), 9),
+    "and-nor": (Logic(2, (0b1000, 0b0001)), 10),
+    "half-adder": (Logic(2, (0b0110, 0b1000)), 10),
+    "and3": (Logic(3, (0b10000000,)), 10),
+    "and-or": (Logic(3, (0b11111000,)), 10),
+    "mux": (Logic(3, (0b11001010,)), 11),
+}
+
+
+def search_gadgets(
+    tables: Sequence[str] | str, *, max_atoms: int = 10, negation: bool = True, limit: int = 5
+) -> list[Gadget]:
+    """The smallest gadgets for a truth table, every pin with room for a wire. Empty if there is none.
+
+    Give one string per output: character m is its value when input k is bit k of m, so AND is "0001"
+    and a half adder ["0110", "0001"]. "crossing" asks for a crossing. With `negation`, a pin may hold its
+    signal's negation. Pins come in the order inputs, outputs; a crossing's go round it.
+    """
+    _check_size(max_atoms)
+    if limit < 1:
+        raise InputError(f"The limit is {limit}. Ask for at least 1 gadget.")
+    tables = [tables] if isinstance(tables, str) else list(tables)
+    logic = CROSSING if tables == ["crossing"] else _parse(tables)
+    with progress.task("Searching shapes", max_atoms - 1) as advance:
+        for atoms in range(2, max_atoms + 1):
+            found = []
+            # Without free negation a pin may need an inverter, which makes the shape less than solid.
+            for shape in _shapes(atoms, (1 << logic.inputs,), solid=negation and atoms > 2):
+                pins = next(
+                    filter(None, (_pins(match, logic, negation) for match in matches(shape, logic))), None
+                )
+                if pins:
+                    found.append(_gadget("+".join(tables), shape.sites, shape.weights, pins))
+            if found:
+                return sorted(found, key=rank)[:limit]
+            advance(1)
+    return []
+
+
+def search_library() -> GadgetLibrary:
+    """Regenerate the default library."""
+    candidates: dict[str, list[Match]] = {name: [] for name in _LIBRARY_LOGIC}
+    largest = max(most for _, most in _LIBRARY_LOGIC.values())
+    with progress.task("Searching shapes", largest - 3) as advance:
+        for atoms in range(4, largest + 1):
+            wanted = {name: logic for name, (logic, most) in _LIBRARY_LOGIC.items() if atoms <= most}
+            for shape in _shapes(atoms, tuple(1 << logic.inputs for logic in wanted.values()), solid=True):
+                for name, logic in wanted.items():
+                    candidates[name] += matches(shape, logic)
+            advance(1)
+    named = {_gadget("", ((0, 0), (1, 0)), (1, 1), (0, 1)): "not"}
+    for name, (logic, _) in _LIBRARY_LOGIC.items():
+        fresh = {match.gadget for match in worthwhile(candidates[name], logic)} - named.keys()
+        named.update((gadget, f"{name}-{k}") for gadget, k in zip(sorted(fresh, key=rank), count(1)))
+    gadgets = tuple(gadget.model_copy(update={"name": name}) for gadget, name in named.items())
+    return GadgetLibrary(name="default", gadgets=gadgets)
+
+
+def count_shapes(atoms: int) -> int:
+    """How many king-connected shapes of this size there are, up to translation."""
+    _check_size(atoms)
+    from camera_hw.gadgets.shapes import census
+
+    return census(atoms)
+
+
+def _check_size(atoms: int) -> None:
+    if not 2 <= atoms <= MAX_SEARCH_ATOMS:
+        raise InputError(
+            f"Shapes of {atoms} atoms were asked for. The search covers 2 to {MAX_SEARCH_ATOMS}."
+        )
+
+
+def _parse(tables: list[str]) -> Logic:
+    lengths = {len(table) for table in tables}
+    sizes = [1 << inputs for inputs in range(1, MAX_SEARCH_INPUTS + 1)]
+    if len(lengths) != 1 or not lengths <= set(sizes) or set("".join(tables)) - {"0", "1"}:
+        raise InputError(
+            f"{tables!r} is not a truth table. Give each output as a string of 0s and 1s, "
+            f"all of one length out of {sizes}: AND is 0001."
+        )
+    if any(len(set(table)) == 1 for table in tables):
+        raise InputError(f"{tables!r} has a constant output, which needs no gadget. Leave it out.")
+    return Logic(sizes.index(lengths.pop()) + 1, tuple(int(table[::-1], 2) for table in tables))
+
+
+def _shapes(atoms: int, optima: tuple[int, ...], *, solid: bool) -> Iterator[Gadget]:
+    """Weighted shapes, with every atom as a pin."""
+    from camera_hw.gadgets.shapes import weighted_shapes
+
+    for sites, weights in weighted_shapes(atoms, optima, solid=solid):
+        yield _gadget("", tuple(sites), tuple(weights), tuple(range(atoms)))
+
+
+def _gadget(
+    name: str, sites: tuple[tuple[int, int], ...], weights: tuple[int, ...], pins: tuple[int, ...]
+) -> Gadget:
+    optimum, rows = optimal_rows(sites, weights, pins)
+    fields = {
+        "name": name,
+        "sites": sites,
+        "weights": weights,
+        "pins": pins,
+        "rows": rows,
+        "optimum": optimum,
+    }
+    return Gadget.model_validate(fields)
+
+
+def _pins(match: Match, logic: Logic, negation: bool) -> tuple[int, ...] | None:
+    """A distinct tap for each signal, if there are enough."""
+    if logic == CROSSING:
+        taps = [atom for atom in match.taps if negation or not match.negated[atom]]
+        rings = (ring for ring in combinations(taps, 4) if [match.slots[a] for a in ring] == [0, 1, 0, 1])
+        return next(rings, None)
+    # An output may copy an input or another output, as in a fan-out, and then shares its slot.
+    ones = (1 << (1 << logic.inputs)) - 1
+    tables = [*truth_columns(logic.inputs), *logic.tables]
+    pins: list[int] = []
+    for table in tables:
+        for atom in (atom for atom in match.taps if atom not in pins):
+            held = tables[match.slots[atom]] ^ ones * match.negated[atom]
+            if held == table or (negation and held == table ^ ones):
+                pins.append(atom)
+                break
+    return tuple(pins) if len(pins) == len(tables) else None

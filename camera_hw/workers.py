@@ -1,0 +1,42 @@
+"""Parallel work on all cores, or on the caller's executor, that stops cleanly on Ctrl-C."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from threading import Event
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def workers(executor: Executor | None, stop: Event | None = None) -> Iterator[Executor]:
+    """The caller's executor, left open, or a thread for each core. `stop` is set when the block ends."""
+    if executor:
+        yield executor
+        return
+    pool = ThreadPoolExecutor(cores())
+    try:
+        yield pool
+    finally:
+        if stop:
+            stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def gather(futures: Sequence[Future[T]], advance: Callable[[float], None]) -> list[T]:
+    """The results in order. After a failure or an interrupt, what has not started is cancelled."""
+    try:
+        for future in as_completed(futures):
+            future.result()
+            advance(1)
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise
+    return [future.result() for future in futures]
