@@ -16,6 +16,7 @@ from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
 from camera_hw.jobs.order import DEFAULT_PREFIX, Order, s3_location, split_shots
 from camera_hw.jobs.sending import action
 from camera_hw.jobs.store import Record, list_jobs
+from camera_hw.program.ground_state import ground_state
 from camera_hw.program.model import Program
 from camera_hw.program.validate import check_limits
 from camera_hw.saved import Value
@@ -33,6 +34,7 @@ class Quote(Value):
     cost_usd: float
     copies: int
     experimental: bool
+    ground_state: str
     live: bool = False
     rehearsal: bool = False
     device_status: str | None = None
@@ -60,11 +62,12 @@ class Quote(Value):
             "Window": window,
             "Shots": shots + (f", with {self.copies} copies in each shot" if self.copies > 1 else ""),
             "Opt-in": self.experimental and "experimental capabilities",
+            "Ground state": self.ground_state,
             "Account": self.account,
             "Results": self.s3,
             "Cost": f"USD {self.cost_usd:,.2f}" + (" on hardware; nothing here" if self.rehearsal else ""),
         }
-        return "\n".join([*(f"{name:<9}{text}" for name, text in rows.items() if text), *self.notes])
+        return "\n".join([*(f"{name:<14}{text}" for name, text in rows.items() if text), *self.notes])
 
 
 @dataclass(frozen=True)
@@ -143,12 +146,16 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
             f"{order.shots} shots cost USD {cost:,.2f}, above the cap of USD {float(order.max_cost):,.10g}. "
             "Ask for fewer shots, or raise --max-cost."
         )
+    lowest = ground_state(program)
+    if not lowest.optimal:
+        notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
     return Quote(
         device=printable(device.name, 60),
         tasks=tasks,
         cost_usd=cost,
         copies=program.copies,
         experimental=program.needs_experimental,
+        ground_state=str(lowest),
         notes=tuple(notes),
         **known,
     )

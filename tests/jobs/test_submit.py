@@ -85,6 +85,7 @@ def test_a_terminal_is_asked_first(stub, cli, program_file, monkeypatch, answer,
     run = cli("submit", program_file, "--shots", 100)
     shown = run.err.partition("Submit?")[0]
     assert all(text in shown for text in ("USD 1.30", "ONLINE", ">4000", "Window", "will be created"))
+    assert "Ground state  optimal" in shown
     assert run.code == code and nothing_happened(stub) == (code == 2)
 
 
@@ -110,6 +111,12 @@ def test_bad_options_are_refused_before_any_request(stub, program, options):
     with pytest.raises(InputError):
         submit(program, **{"shots": 10, "max_cost": 5} | options)
     assert not stub.calls
+
+
+def test_a_pulse_that_ends_in_the_wrong_state_is_pointed_out(program):
+    lopsided = program.schedule.model_copy(update={"light": 30, "heavy": 1})
+    with pytest.warns(CameraWarning, match="ground state is not optimal"):
+        submit(build_program(or_layout(), {}, schedule=lopsided), shots=1, max_cost=1)
 
 
 def test_the_live_limits_decide(stub, program):
