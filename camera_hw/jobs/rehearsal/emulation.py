@@ -17,7 +17,7 @@ from camera_hw.jobs.rehearsal.properties import header
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.tiling import MAX_RESIDUAL
 
-MAX_INTERACTING_ATOMS = 36
+MAX_INTERACTING_ATOMS = 30  # a few more would take many gigabytes, too much for a practice run
 
 
 def results_document(task: dict[str, Any], ahs: dict[str, Any]) -> dict[str, Any]:
@@ -59,7 +59,7 @@ def _images(
 
 def _copies(hamiltonian: Hamiltonian, c6: float) -> dict[Hamiltonian, list[np.ndarray]]:
     """Groups of atoms as far apart as tiles are, with each distinct one to be emulated once."""
-    (filled,) = np.nonzero(hamiltonian.filling)
+    (filled,) = np.nonzero(np.array(hamiltonian.filling))
     count, labels = connected_components(interactions(hamiltonian.positions[filled], c6) > MAX_RESIDUAL)
     copies = defaultdict(list)
     for sites in (filled[labels == label] for label in range(count)):
