@@ -12,7 +12,7 @@ Case = tuple[str, cam.Layout, dict[str, int]]
 
 
 def compiled(circuit: cam.Circuit, **options: str) -> cam.Layout:
-    return cam.compile_circuit(circuit, effort=0.1, **options)
+    return cam.compile_circuit(circuit, effort=0, **options)  # as `solve` does for the exact backend
 
 
 def cases() -> Iterator[Case]:

@@ -12,6 +12,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from camera_hw.backends.handoff import to_bloqade as to_bloqade
+    from camera_hw.backends.handoff import to_braket as to_braket
     from camera_hw.backends.run import run as run
     from camera_hw.circuit.builder import Signal as Signal
     from camera_hw.circuit.builder import build_circuit as build_circuit
@@ -32,6 +34,12 @@ if TYPE_CHECKING:
     from camera_hw.errors import CameraWarning as CameraWarning
     from camera_hw.errors import InputError as InputError
     from camera_hw.errors import RunError as RunError
+    from camera_hw.gadgets.contract import Gadget as Gadget
+    from camera_hw.gadgets.library import GadgetLibrary as GadgetLibrary
+    from camera_hw.gadgets.library import load_gadgets as load_gadgets
+    from camera_hw.gadgets.search import count_shapes as count_shapes
+    from camera_hw.gadgets.search import search_gadgets as search_gadgets
+    from camera_hw.gadgets.search import search_library as search_library
     from camera_hw.jobs.control import cancel_job as cancel_job
     from camera_hw.jobs.control import job_status as job_status
     from camera_hw.jobs.control import resume_job as resume_job
@@ -44,16 +52,29 @@ if TYPE_CHECKING:
     from camera_hw.jobs.submitting import quote as quote
     from camera_hw.jobs.submitting import submit as submit
     from camera_hw.layout.model import Layout as Layout
+    from camera_hw.layout.query import Query as Query
+    from camera_hw.layout.query import pin as pin
     from camera_hw.pipeline import equiv as equiv
     from camera_hw.pipeline import solve as solve
     from camera_hw.program.build import build_program as build_program
+    from camera_hw.program.ground_state import ground_state as ground_state
+    from camera_hw.program.margins import margins as margins
     from camera_hw.program.model import Program as Program
+    from camera_hw.program.validate import LimitError as LimitError
+    from camera_hw.report.page import save_report as save_report
+    from camera_hw.report.plot import plot as plot
     from camera_hw.schedule.model import Schedule as Schedule
     from camera_hw.schedule.model import load_schedule as load_schedule
     from camera_hw.shots.model import Shots as Shots
     from camera_hw.shots.readers.read import read_shots as read_shots
+    from camera_hw.tuning.trials import Sweep as Sweep
+    from camera_hw.tuning.trials import Trial as Trial
+    from camera_hw.tuning.tune import Tuning as Tuning
+    from camera_hw.tuning.tune import sweep as sweep
+    from camera_hw.tuning.tune import tune as tune
 
 _EXPORTS = {
+    "backends.handoff": ["to_bloqade", "to_braket"],
     "backends.run": ["run"],
     "circuit.builder": ["Signal", "build_circuit", "inputs"],
     "circuit.examples": ["array_multiplier"],
@@ -65,6 +86,9 @@ _EXPORTS = {
     "decoding.result": ["Equivalence", "Result", "Witness"],
     "device.profile": ["Device", "load_device"],
     "errors": ["CameraError", "CameraWarning", "InputError", "RunError"],
+    "gadgets.contract": ["Gadget"],
+    "gadgets.library": ["GadgetLibrary", "load_gadgets"],
+    "gadgets.search": ["count_shapes", "search_gadgets", "search_library"],
     "jobs.control": ["cancel_job", "job_status", "resume_job"],
     "jobs.model": ["Job"],
     "jobs.quoting": ["Quote"],
@@ -73,12 +97,20 @@ _EXPORTS = {
     "jobs.store": ["list_jobs"],
     "jobs.submitting": ["quote", "submit"],
     "layout.model": ["Layout"],
+    "layout.query": ["Query", "pin"],
     "pipeline": ["equiv", "solve"],
     "program.build": ["build_program"],
+    "program.ground_state": ["ground_state"],
+    "program.margins": ["margins"],
     "program.model": ["Program"],
+    "program.validate": ["LimitError"],
+    "report.page": ["save_report"],
+    "report.plot": ["plot"],
     "schedule.model": ["Schedule", "load_schedule"],
     "shots.model": ["Shots"],
     "shots.readers.read": ["read_shots"],
+    "tuning.trials": ["Sweep", "Trial"],
+    "tuning.tune": ["Tuning", "sweep", "tune"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -33,7 +33,7 @@ def solve(
     format: str | None = None,
     gadgets: str = "default",
     simplify: bool = True,
-    effort: float = 1.0,
+    effort: float | None = None,
     seed: int | None = None,
     device: Device | PathLike = "aquila",
     schedule: Schedule | PathLike = "default",
@@ -54,7 +54,8 @@ def solve(
     `source` is a circuit, a signal, a layout, a file of a circuit or layout ("-" is standard input), a
     built-in name or an expression. `pins={}` leaves every port free, and None pins a single output to 1.
     `seed` seeds both the compiler and the shots. `backend="exact"` needs no device and gives a proof,
-    or unknown after `time_limit` seconds.
+    or unknown after `time_limit` seconds. It gains nothing from a small layout, so its default `effort`
+    is 0 rather than 1.
     """
     exact = backend == "exact"
     if not exact and backend not in BACKENDS:
@@ -79,7 +80,7 @@ def solve(
         format=format,
         gadgets=gadgets,
         simplify=simplify,
-        effort=effort,
+        effort=(0.0 if exact else 1.0) if effort is None else effort,
         seed=seed,
         device=device,
         schedule=schedule,
@@ -165,7 +166,7 @@ def query_for(
     circuit = circuit_of(found)
     pins = checked_pins(circuit.inputs, circuit.outputs, pins)
     if isinstance(found, Layout):
-        for name, default in (("gadgets", "default"), ("simplify", True), ("effort", 1.0)):
+        for name, default in (("gadgets", "default"), ("simplify", True)):
             if compiling.get(name, default) not in (default, found.settings.get(name)):
                 warn(f"The source is a layout already, so the compiler's option `{name}` is not used.")
         return pin(found, pins)

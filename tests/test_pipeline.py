@@ -50,7 +50,7 @@ def test_tiling_three_gate_gives_four_samples_a_shot():
 
 
 def test_only_a_proof_says_unsat():
-    assert cam.solve("unsat", simplify=False, backend="exact", **QUICK).verdict == "unsat"
+    assert cam.solve("unsat", simplify=False, backend="exact").verdict == "unsat"
     sampled = cam.solve("unsat", simplify=False, shots=200, seed=0, **QUICK)
     assert (sampled.verdict, sampled.shots.total, sampled.shots.witness) == ("unknown", 200, 0)
     assert sampled.witness_rate.high < 0.015
@@ -120,9 +120,9 @@ def test_only_a_proof_says_equivalent():
 
 @pytest.mark.parametrize("other", ["c17.v", "C17_offset.blif"])
 def test_c17_in_three_formats(shared, other):
-    folder, options = shared / "data/circuits", {"by_position": True, "backend": "exact", **QUICK}
+    folder, options = shared / "data/circuits", {"by_position": True, "backend": "exact"}
     assert cam.equiv(folder / "c17.bench", folder / other, **options).equivalent is True
-    changed = cam.parse_circuit((folder / "c17.bench").read_text().replace("NAND", "AND", 1))
+    changed = cam.parse_circuit((folder / "c17.bench").read_text().upper().replace("= NAND", "= AND", 1))
     found = cam.equiv(changed, folder / other, **options).counterexample
     theirs = cam.read_circuit(folder / other)
     assert list(found.a.inputs.values()) == list(found.b.inputs.values())

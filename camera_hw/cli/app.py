@@ -3,12 +3,14 @@
 A command is a plain function. Its module imports the library inside that function, so --help stays quick.
 """
 
+import sys
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
-from camera_hw.cli import jobs, solve, steps
+from camera_hw.cli import gadgets, jobs, plot, solve, steps, tune
+from camera_hw.cli.results import COMMAND
 from camera_hw.cli.terminal import complain, talking
 from camera_hw.errors import CameraError, InputError
 
@@ -26,6 +28,10 @@ app.command("compile")(steps.compile)
 app.command("program")(steps.program)
 app.command("run")(steps.run)
 app.command("decode")(steps.decode)
+app.command("tune")(tune.tune)
+app.command("sweep")(tune.sweep)
+app.command("gadgets")(gadgets.gadgets)
+app.command("plot")(plot.plot)
 app.command("submit")(jobs.submit)
 app.command("jobs")(jobs.jobs)
 app.command("status")(jobs.status)
@@ -57,9 +63,11 @@ def _program(
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and give its exit status: 0 done, 2 input refused, 1 failed, 130 interrupted."""
+    words = None if argv is None else [str(word) for word in argv]
+    COMMAND.set(("camera-hw", *(sys.argv[1:] if words is None else words)))
     try:
         with talking():
-            app(args=None if argv is None else [str(word) for word in argv], prog_name="camera-hw")
+            app(args=words, prog_name="camera-hw")
     except SystemExit as stop:
         if stop.code == 130:  # typer's answer to Ctrl-C inside a command
             complain("Interrupted.")

@@ -22,6 +22,13 @@ def _writable(path: Path | None) -> Path | None:
     return path
 
 
+def _page(path: Path | None) -> Path | None:
+    """Asking for the extension keeps `--report shots.json` from replacing shots that were paid for."""
+    if path is not None and path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--report {path}: the report is a web page. Give a name that ends in .html.")
+    return _writable(path)
+
+
 def _output(text: str) -> object:
     return Option("--output", "-o", metavar="FILE", callback=_writable, help=text)
 
@@ -37,6 +44,10 @@ ProgramArgument = Annotated[str, Argument(metavar="PROGRAM", help="A file that `
 
 Output = Annotated[Path, _output("The file to write.")]
 ResultOutput = Annotated[Path | None, _output("Also save the result, with its program, as JSON.")]
+Report = Annotated[
+    Path | None,
+    Option("--report", metavar="FILE", callback=_page, help="Also write an HTML page, with pictures."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
 
 Pins = Annotated[
@@ -64,7 +75,7 @@ _CHECK = _option("check", bool, True, None, "Hold to the device's limits. Only e
 
 COMPILING = (
     _option("format", str | None, None, "NAME", "Override: bench, blif, aiger, verilog, dimacs or expr."),
-    _option("gadgets", str, "default", "NAME", "The gadget library: default or paper."),
+    _option("gadgets", str, "default", "NAME", "The gadget library: default, paper, or a file."),
     _option("simplify", bool, True, None, "Simplify the circuit locally, or keep every gate."),
     _option("effort", float, 1.0, "X", "Scales the search for a small layout."),
     _SEED,
@@ -91,6 +102,7 @@ SOLVING = (
     *PROGRAMMING,
     *RUNNING,
     _option("backend", str, "emulator", "NAME", "emulator, bloqade, braket-local, mps, or exact: a proof."),
+    _option("effort", float | None, None, "X", "Scales the search for a small layout: 1, or 0 if exact."),
     _option("time_limit", float, 60.0, "SECONDS", "When the exact backend gives up, with unknown."),
 )
 # fmt: on

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from camera_hw.cli import options as opt
-from camera_hw.cli.results import show_result
+from camera_hw.cli.results import show_result, write_report
 from camera_hw.cli.terminal import emit
 from camera_hw.errors import InputError, printable
 
@@ -28,6 +28,7 @@ def solve(
     free: opt.Free = False,
     repair: opt.Repair = False,
     output: opt.ResultOutput = None,
+    report: opt.Report = None,
     as_json: opt.Json = False,
     dimacs: Dimacs = False,
     **options: Any,
@@ -36,7 +37,9 @@ def solve(
     from camera_hw.pipeline import solve
 
     _check_one_style(as_json, dimacs)
-    _answer(solve(source, opt.parse_pins(pins, free), repair=repair, **options), output, as_json, dimacs)
+    _answer(
+        solve(source, opt.parse_pins(pins, free), repair=repair, **options), output, report, as_json, dimacs
+    )
 
 
 @opt.taking(*opt.SOLVING)
@@ -46,15 +49,16 @@ def equiv(
     by_position: Annotated[bool, Option("--by-position", help="Match ports in order, not by name.")] = False,
     repair: opt.Repair = False,
     output: opt.ResultOutput = None,
+    report: opt.Report = None,
     as_json: opt.Json = False,
     dimacs: Dimacs = False,
     **options: Any,
 ) -> None:
-    """Look for an input on which two circuits differ, by solving their miter."""
+    """Look for an input on which two circuits differ."""
     from camera_hw.pipeline import equiv
 
     _check_one_style(as_json, dimacs)
-    _answer(equiv(a, b, by_position=by_position, repair=repair, **options), output, as_json, dimacs)
+    _answer(equiv(a, b, by_position=by_position, repair=repair, **options), output, report, as_json, dimacs)
 
 
 def _check_one_style(as_json: bool, dimacs: bool) -> None:
@@ -62,9 +66,9 @@ def _check_one_style(as_json: bool, dimacs: bool) -> None:
         raise InputError("--json and --dimacs both want standard output. Give one, or save the JSON with -o.")
 
 
-def _answer(result: "Result", output: Path | None, as_json: bool, dimacs: bool) -> None:
+def _answer(result: "Result", output: Path | None, report: Path | None, as_json: bool, dimacs: bool) -> None:
     if not dimacs:
-        show_result(result, as_json=as_json, output=output)
+        show_result(result, as_json=as_json, output=output, report=report)
         return
     if output:
         result.save(output)
@@ -77,4 +81,5 @@ def _answer(result: "Result", output: Path | None, as_json: bool, dimacs: bool) 
         literals = " ".join([*(str(k if bit else -k) for k, (_, bit) in inputs), "0"])
         lines += [f"v {line}" for line in textwrap.wrap(literals, 76, break_on_hyphens=False)]
     emit({}, "\n".join(lines), as_json=False)
+    write_report(result, report)
     raise Exit(code)

@@ -41,7 +41,7 @@ def program(
     as_json: opt.Json = False,
     **options: Any,
 ) -> None:
-    """Build the program that asks the atoms a query, and check it against the device."""
+    """Build a query's program, and check it against the device."""
     from camera_hw.cli.describe import describe_program
     from camera_hw.pipeline import program_for
 
@@ -79,10 +79,11 @@ def decode(
     task: Annotated[int | None, Option("--task", metavar="N", help="One task of a Bloqade batch.")] = None,
     repair: opt.Repair = False,
     output: opt.ResultOutput = None,
+    report: opt.Report = None,
     as_json: opt.Json = False,
 ) -> None:
     """Turn measured shots into checked witnesses and statistics."""
     from camera_hw.decoding.decode import decode
 
     result = decode(file, program, repair=repair, rydberg_bit=rydberg_bit, task=task)
-    show_result(result, as_json=as_json, output=output)
+    show_result(result, as_json=as_json, output=output, report=report)

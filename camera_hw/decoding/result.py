@@ -3,6 +3,7 @@
 from typing import Any, Literal, Self, cast
 
 from camera_hw.circuit.miter import Comparison
+from camera_hw.display import Displayed
 from camera_hw.layout.model import Layout
 from camera_hw.program.model import Program
 from camera_hw.saved import Saved, Value
@@ -81,7 +82,7 @@ class Task(Value):
     densities: tuple[float, ...]
 
 
-class Result(Saved):
+class Result(Displayed, Saved):
     """A verdict with its evidence. docs/results.md describes each field.
 
     `witnesses` lists the most frequent first, up to a cap; `distinct_witnesses` counts them all, and is
@@ -118,10 +119,7 @@ class Result(Saved):
     layout: Layout | None = None
 
     def __str__(self) -> str:
-        return f"{self.verdict}: {self.reason}"
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self}>"
+        return f"{self.verdict}{' (rehearsal)' * self.rehearsal}: {self.reason}"
 
     @classmethod
     def from_document(cls, document: Any, source: str) -> Self:

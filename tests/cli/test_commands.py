@@ -68,7 +68,7 @@ def test_a_layout_from_standard_input(camera, monkeypatch, encoding):
 def test_an_expression_as_an_argument_and_on_standard_input(camera, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"a & ~b\n")))
     for source in ("a & ~b", "-"):
-        (found,) = camera(f"solve --backend exact {QUICK} --json", source).json["witnesses"]
+        (found,) = camera("solve --backend exact --json", source).json["witnesses"]
         assert found["inputs"] == {"a": 1, "b": 0}
 
 
@@ -88,9 +88,9 @@ def test_dimacs_answers_as_a_sat_solver_would(camera):
 
 
 def test_equiv_adds_its_fields_to_a_result(camera):
-    differ = camera(f"equiv a^b x|y --by-position --backend exact {QUICK} --json -o result.json").json
+    differ = camera("equiv a^b x|y --by-position --backend exact --json -o result.json").json
     assert (differ["verdict"], differ["equivalent"]) == ("sat", False)
     assert differ["counterexample"]["b"]["inputs"] == {"x": 1, "y": 1}
     assert cam.Result.load("result.json").counterexample.a.inputs == {"a": 1, "b": 1}
-    assert camera(f"equiv a^b a|b --backend exact {QUICK}").out.startswith("NOT EQUIVALENT")
-    assert camera(f"equiv ~(a&b) ~a|~b --backend exact {QUICK}").out.startswith("EQUIVALENT")
+    assert camera("equiv a^b a|b --backend exact").out.startswith("NOT EQUIVALENT")
+    assert camera("equiv ~(a&b) ~a|~b --backend exact").out.startswith("EQUIVALENT")
