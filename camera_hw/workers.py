@@ -29,12 +29,11 @@ def workers(executor: Executor | None, stop: Event | None = None) -> Iterator[Ex
         pool.shutdown(cancel_futures=True)
 
 
-def gather(futures: Sequence[Future[T]], advance: Callable[[float], None]) -> list[T]:
-    """The results in order. After a failure or an interrupt, what has not started is cancelled."""
+def gather(futures: Sequence[Future[T]], arrived: Callable[[T], None]) -> list[T]:
+    """The results in order, each shown to `arrived` as it comes. A failure or Ctrl-C cancels what is left."""
     try:
         for future in as_completed(futures):
-            future.result()
-            advance(1)
+            arrived(future.result())
     except BaseException:
         for future in futures:
             future.cancel()

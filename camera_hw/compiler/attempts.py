@@ -1,4 +1,4 @@
-"""The units of work that run in parallel. Each depends on its arguments alone, so any worker gives the same."""
+"""The units of parallel work. Each depends on its arguments alone, so any worker gives the same result."""
 
 import random
 from concurrent.futures import CancelledError
@@ -22,7 +22,7 @@ _MOST_MOVES = 2_500_000
 
 
 class Budget(NamedTuple):
-    """How one group of attempts spends its time: the attempts left in each round, and moves per cell or node."""
+    """Groups of attempts at effort 1, the attempts that each keeps per round, and moves per cell or node."""
 
     groups: int
     survivors: tuple[int, ...]

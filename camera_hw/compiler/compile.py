@@ -41,11 +41,15 @@ def compile_circuit(
     from camera_hw.compiler.search import find_layout  # numba: not before the input has passed
 
     def search(target: Device | None) -> Layout:
-        settings = {"device": target and target.name, "gadgets": library.name, "simplify": simplify}
-        settings |= {"seed": int(seed), "effort": float(effort)}
-        return find_layout(
-            circuit, networks, library, target and target.window(), int(seed), effort, executor, settings
-        )
+        name, window = (target.name, target.window()) if target else (None, None)
+        settings = {
+            "device": name,
+            "gadgets": library.name,
+            "simplify": simplify,
+            "seed": int(seed),
+            "effort": float(effort),
+        }
+        return find_layout(circuit, networks, library, window, int(seed), effort, executor, settings)
 
     layout = search(profile)
     if profile and not profile.holds(layout.window, len(layout.atoms)):
@@ -64,7 +68,7 @@ def compile_circuit(
 def _check(circuit: Circuit, seed: int, effort: float) -> None:
     if not isinstance(circuit, Circuit):
         raise InputError(
-            f"A Circuit is needed, not a {type(circuit).__name__}. Make one with read_circuit or build_circuit."
+            f"A Circuit is needed, not a {type(circuit).__name__}. Use read_circuit or build_circuit."
         )
     if (gates := two_input_gates(circuit)) > MAX_GATES:
         raise InputError(

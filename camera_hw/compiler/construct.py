@@ -1,4 +1,4 @@
-"""Turn a plan into a valid layout: each gadget in a tile of its own, wired to the middles of the tile's sides."""
+"""A plan as a valid layout: each gadget in a tile of its own, wired to the middles of the tile's sides."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -19,12 +19,12 @@ _SIDES = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 _TILE_SIZES = (10, 12, 16, 24, 40)  # in sites; the first nearly always does
 _TRIES = 600
 
-# For each side of a tile: the slot that is wired to it and whether the border atom holds the negation, or None.
+# For each side of a tile: the slot wired to it and whether the border atom holds the negation, or None.
 Sides = tuple[tuple[int, int] | None, ...]
 
 
 class _Pattern(NamedTuple):
-    """A gadget in a tile, from the tile's centre. By side: the tap, and the atoms from it up to the border."""
+    """A gadget in a tile, from the tile's centre. By side: the tap, and the atoms on to the border."""
 
     variant: int
     position: np.ndarray

@@ -74,7 +74,7 @@ def _race(
         running = [lanes[:kept] for lanes in running]
         lanes = [lane for group in running for lane in group]
         futures = [pool.submit(search.advance, lane, round_number, attempts.get(lane)) for lane in lanes]
-        attempts.update(zip(lanes, gather(futures, advance), strict=True))
+        attempts.update(zip(lanes, gather(futures, lambda _: advance(1)), strict=True))
         fewest = min(attempt.score.atoms for attempt in attempts.values())
         if search.window and fewest > 2 * math.prod(search.window):
             break  # no further round could bring this into the window

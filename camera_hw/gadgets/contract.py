@@ -36,7 +36,8 @@ class Gadget(Value):
         optimum, rows = optimal_rows(self.sites, self.weights, self.pins)
         if (optimum, rows) != (self.optimum, tuple(sorted(self.rows))):
             raise ValueError(
-                f"gadget {self.name!r} breaks its contract: its optima weigh {optimum} and spell {' '.join(rows)}"
+                f"gadget {self.name!r} breaks its contract: its optima weigh {optimum} "
+                f"and spell {' '.join(rows)}"
             )
         return self
 

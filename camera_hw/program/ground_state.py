@@ -24,11 +24,15 @@ class GroundState(NamedTuple):
 
     def __str__(self) -> str:
         if self.optimal:
-            text = "optimal, with a wide gap" if self.gap is None else f"optimal, with a gap of {self.gap:.1f} rad/µs"
+            text = (
+                "optimal, with a wide gap"
+                if self.gap is None
+                else f"optimal, with a gap of {self.gap:.1f} rad/µs"
+            )
         elif self.gap is None:
             text = "NOT optimal, and no optimal state is near it: the query may have no solution"
         else:
-            text = f"NOT optimal: the best optimal state is {-self.gap:.1f} rad/µs higher; try --detuning per-site"
+            text = f"NOT optimal, by {-self.gap:.1f} rad/µs; --detuning per-site may mend that"
         return text if self.exact else f"{text} (estimated: too many states to list)"
 
 

@@ -14,6 +14,7 @@ from camera_hw.compiler.anneal.placing import MAX_OFFERS
 
 TAIL_PRICE = 0.02  # in atoms: enough to choose among layouts of one size, too little to buy an atom
 
+_OUTSIDE_PRICE = 0.01, 0.6  # for each atom and each site beyond the window, at start and end
 _STEPS = 20
 _MARGIN = 12
 _BATCH = 20_000  # moves between two looks at Ctrl-C
@@ -21,7 +22,7 @@ _WATCHED_NODES = 100  # up to here, saving each new record costs next to nothing
 
 
 class Cycle(NamedTuple):
-    """Temperatures, and the price of a node's distance from the centre, from start to end. Both are in atoms."""
+    """The temperature, and the price of a node's distance from the centre, at start and end, in atoms."""
 
     moves: int
     temperature: tuple[float, float]
@@ -65,7 +66,8 @@ def cool(
     # Squeezing a layout that is far too large for the window would only jam it.
     confined = window is not None and draft.cells * 8 < math.prod(window)
     record = math.inf if len(draft.nodes) <= _WATCHED_NODES else 0.0
-    ramps = np.geomspace(*np.transpose([cycle.temperature, cycle.pull, (0.01, 0.6)]), _STEPS)
+    start, end = np.transpose([cycle.temperature, cycle.pull, _OUTSIDE_PRICE])
+    ramps = np.geomspace(start, end, _STEPS)
     for temperature, pull, outside in ramps if cycle.moves else ():
         board.prices[[b.TAILS, b.PULL, b.OUTSIDE]] = TAIL_PRICE, pull, outside * confined
         left = cycle.moves // _STEPS

@@ -1,4 +1,4 @@
-"""A layout in the making, as plain arrays that can travel to another worker, and its way on and off a board."""
+"""A layout in the making, as plain arrays that can travel between workers, and on and off a board."""
 
 from dataclasses import dataclass, replace
 

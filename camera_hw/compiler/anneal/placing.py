@@ -65,7 +65,7 @@ def place(
     )
     room = limit - energy(board)
     for _ in range(48 if wires >= 0 else 0):
-        style, variant = roll(dice, 8), np.int64(old)
+        style, variant = roll(dice, 8), old
         if style or old == NONE:
             variant = 8 * decks[kind, roll(dice, DECK)] + roll(dice, 8)
         if (board.specs[variant, SUPPLY] | _BORROW) - demand & _BORROW != _BORROW:
@@ -88,7 +88,7 @@ def place(
 
 @lean
 def _gather(board: Board, offers: np.ndarray, node: int) -> tuple[int, int]:
-    """Fill `offers`. Returns the number of wires to placed nodes, or -1 if one has no tap, and the taps needed."""
+    """Fill `offers`. Returns the count of wires to placed nodes (-1 if one has no tap), and the demand."""
     wires, demand = 0, 0
     for k in range(MAX_ENDS):
         end = board.nodes[node, ENDS + k]

@@ -131,7 +131,7 @@ def _choose_taps(board: Board, edge: int, dice: np.ndarray) -> int:
 
 @lean
 def _is_clean(board: Board, node: int) -> bool:
-    """Whether each atom touches just the gadget atoms that it should: its own, and those that it is joined to."""
+    """Whether each atom touches just the gadget atoms that it should: its own, and those joined to it."""
     variant = board.nodes[node, VARIANT]
     for atom in range(board.specs[variant, SIZE]):
         users, touching = 1, np.int64(board.shapes[variant, atom, DEGREE])
@@ -155,7 +155,7 @@ def _is_clean(board: Board, node: int) -> bool:
 
 @lean
 def _shares_an_edge(board: Board, node: int, end: int) -> bool:
-    """Two gadgets on the same two neighbouring atoms would count one contact twice, and so could hide another."""
+    """Two gadgets on the same two neighbouring atoms count one contact twice, which could hide another."""
     x, y = atom_xy(board, node, board.edges[end >> 1, TAP + (end & 1)])
     for k in range(MAX_ENDS):
         other = board.nodes[node, ENDS + k]
@@ -265,7 +265,7 @@ def _curls(entries: np.ndarray, current: int, x: int, y: int) -> bool:
 @lean
 def _lay(board: Board, entries: np.ndarray, edge: int, last: int) -> bool:
     """Lay the path that ends at entry `last`. False if it touches itself further back than `_curls` looks."""
-    grid, following, length = board.grid, np.int64(NONE), entries[last, _TAKEN]
+    grid, following, length = board.grid, NONE, entries[last, _TAKEN]
     while last:
         site = entries[last, _X] + entries[last, _Y] * board.tally[WIDTH]
         if grid[site, USERS] or grid[site, NEAR] % IN_GADGET != (following != NONE):

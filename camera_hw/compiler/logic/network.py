@@ -27,7 +27,7 @@ class Node(NamedTuple):
 
 @dataclass
 class Network:
-    """With `simplify`, trivial and duplicate gates are never added. Constants always fold: no atom holds one."""
+    """With `simplify`, no trivial or duplicate gate is added. Constants always fold: no atom holds one."""
 
     inputs: int
     simplify: bool = True

@@ -63,7 +63,7 @@ class _Pass:
             self.readers[fanin].append(number)
 
     def _formulas(self, number: int, cut: Cut) -> Iterator[Formula]:
-        """Other ways to compute a gate: from one or two live signals of its window, or afresh from the cut."""
+        """Other ways to compute a gate: from one or two live signals of its window, or from the cut."""
         ones = (1 << (1 << len(cut))) - 1
         tables = cut_tables(self.network, [number], cut)
         target = tables.pop(number)

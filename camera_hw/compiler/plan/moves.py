@@ -105,7 +105,7 @@ def _cut_cell(floor: Floor, cell: int, loose: np.ndarray, count: int) -> int:
 
 @lean
 def _relocate(floor: Floor, terminal_of: np.ndarray, loose: np.ndarray) -> int:
-    """Put a cell near where it is, or near a cell that it is wired to. Returns the count of loose terminals."""
+    """Put a cell near where it is, or near one that it is wired to. Returns the count of loose terminals."""
     cell = roll(floor.dice, len(floor.home))
     start = target = floor.home[cell]
     terminal = cell * SLOTS + roll(floor.dice, SLOTS)

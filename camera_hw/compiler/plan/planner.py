@@ -31,8 +31,8 @@ _CROSSING_COST = 20  # against 2 for a tile of wire
 _SPACING = 3
 _COOLING_STEPS = 24
 _HOT, _COLD = 6.0, 0.8
-_EVERY, _LANE = 1, 6
-_FEW_CELLS = 10
+_LANE = 6  # a compacted plan gets a free row and column in every so many
+_FEW_CELLS = 10  # up to here, single moves compact a plan by themselves
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def plan_tiles(
 ) -> Plan:
     """`work` is the number of moves with real wiring. `checkpoint` is called often, and may raise."""
     floor = _first_floor(netlist, library, dice, checkpoint)
-    for terminal in np.flatnonzero(floor.net_of != NONE):
+    for terminal in np.flatnonzero(floor.net_of != NONE).tolist():
         checkpoint()
         floor = _wired(floor, terminal)
     nets, first = np.unique(floor.net_of, return_index=True)
@@ -58,10 +58,10 @@ def plan_tiles(
     loose = np.zeros(2 * len(floor.net_of) + 6 * SLOTS, dtype=np.int64)
     batch = work // _COOLING_STEPS if len(terminal_of) else 0
     for step, temperature in enumerate(np.geomspace(_HOT, _COLD, _COOLING_STEPS) if batch else ()):
-        if large and step % _EVERY == 0:
+        if large:
             # Single moves cannot shrink a large plan, and cannot work in one with no free lanes.
             grid = compacted(_grid(floor))
-            rows, columns = (np.arange(step // _EVERY % _LANE, size, _LANE) for size in grid.shape[:2])
+            rows, columns = (np.arange(step % _LANE, size, _LANE) for size in grid.shape[:2])
             floor = _with_tiles(floor, stretched(grid, rows, columns))
         for done in range(0, batch, 1000):
             checkpoint()

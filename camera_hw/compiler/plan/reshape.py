@@ -37,7 +37,7 @@ def _anchored(grid: np.ndarray) -> np.ndarray:
 
 
 def _compacted_along_x(grid: np.ndarray) -> np.ndarray:
-    """Tiles joined north to south move as one bar, and bars keep their order in each row: a linear program."""
+    """A linear program: tiles joined north to south move as one bar, and each row keeps its order."""
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 

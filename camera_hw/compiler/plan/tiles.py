@@ -186,7 +186,7 @@ def connect(floor: Floor, terminal: int, budget: int) -> bool:
 
 @lean
 def _goal(floor: Floor, terminal: int) -> tuple[int, tuple[int, int, int, int]]:
-    """The terminal to reach, or NONE if the net has a tree, and the box (left, right, low, high) to aim for."""
+    """The terminal to reach, or NONE if the net has a tree, and the box to aim for: x range, y range."""
     left, right, low, high = len(floor.tiles), 0, len(floor.tiles), 0
     partner = other = floor.next_terminal[terminal]
     while other != terminal:

@@ -1,0 +1,116 @@
+"""Better pulses: tune and sweep."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from camera_hw.cli import options as opt
+from camera_hw.cli.terminal import emit
+from camera_hw.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from camera_hw.program.model import Program
+
+_SHARED = (*opt.COMPILING, *opt.PROGRAMMING, *(option for option in opt.RUNNING if option.name != "shots"))
+
+TrialShots = Annotated[int, Option("--shots", metavar="N", help="Shots for each pulse that is tried.")]
+
+
+@opt.taking(*_SHARED)
+def tune(
+    source: opt.SourceArgument,
+    output: opt.Output,
+    pins: opt.Pins = None,
+    free: opt.Free = False,
+    evaluations: Annotated[int, Option("--evaluations", metavar="N", help="The most pulses to try.")] = 120,
+    time_limit: Annotated[float, Option("--time-limit", metavar="SECONDS", help="Stop before this.")] = 540.0,
+    checkpoint: Annotated[
+        Path | None, Option("--checkpoint", metavar="FILE", help="Keep trials here; run again to resume.")
+    ] = None,
+    shots: TrialShots = 2000,
+    as_json: opt.Json = False,
+    **options: Any,
+) -> None:
+    """Improve a query's pulse on an emulator, and write it as a schedule."""
+    from camera_hw.decoding.summary import aligned
+    from camera_hw.tuning.tune import tune
+
+    program, running = _prepare(source, pins, free, shots, options)
+    found = tune(program, evaluations=evaluations, time_limit=time_limit, checkpoint=checkpoint, **running)
+    found.schedule.save(output)
+    before, after = found.before, found.after
+    document = {"file": str(output), "evaluations": found.evaluations}
+    changes = ", ".join(f"{name} {value:g}" for name, value in after.settings.items())
+    facts = [
+        (
+            "optimal",
+            f"{before.optimal_share:.1%} before, {after.optimal_share:.1%} after, on {shots} fresh shots",
+        ),
+        ("witness", f"{before.witness_share:.1%} before, {after.witness_share:.1%} after"),
+        ("settings", changes or "unchanged: no pulse that was tried did better"),
+        ("use it", "with --schedule and the same source and options"),
+    ]
+    text = "\n".join(
+        [f"Wrote the schedule to {output}, after {found.evaluations} emulations.", *aligned(facts)]
+    )
+    emit(document | {"before": before.model_dump(), "after": after.model_dump()}, text, as_json=as_json)
+
+
+@opt.taking(*_SHARED)
+def sweep(
+    source: opt.SourceArgument,
+    output: opt.Output,
+    vary: Annotated[
+        list[str],
+        Option(
+            "--vary",
+            metavar="NAME=A,B,...",
+            help="Values of rabi, tilt, light, heavy, start, lift, early, late or pitch; repeatable.",
+        ),
+    ],
+    pins: opt.Pins = None,
+    free: opt.Free = False,
+    shots: TrialShots = 2000,
+    as_json: opt.Json = False,
+    **options: Any,
+) -> None:
+    """Score a grid of pulse parameters. Run it again with the same output file to resume."""
+    from camera_hw.tuning.knobs import check_names
+    from camera_hw.tuning.tune import sweep
+
+    grid = dict(map(_parse_values, vary))
+    check_names(list(grid))
+    if len(grid) < len(vary):
+        raise InputError("A parameter is varied twice. List all its values in one --vary.")
+    program, running = _prepare(source, pins, free, shots, options)
+    found = sweep(program, grid, checkpoint=output, **running)
+    lines = ["".join(f"{name:>9}" for name in (*grid, "score", "optimal", "witness"))]
+    for trial in found.trials:
+        measured = f"{trial.score:9.3f}{trial.optimal_share:9.1%}{trial.witness_share:9.1%}"
+        outcome = f"  {trial.refused}" if trial.refused else measured + "  best" * (trial == found.best)
+        lines.append("".join(f"{trial.settings[name]:9g}" for name in grid) + outcome)
+    emit({"file": str(output), **found.model_dump(include={"trials"})}, "\n".join(lines), as_json=as_json)
+
+
+def _prepare(
+    source: str, pins: list[str] | None, free: bool, shots: int, options: dict[str, Any]
+) -> tuple["Program", dict[str, Any]]:
+    """The program to start from, and the options for running it."""
+    from camera_hw.backends.run import check_options
+    from camera_hw.pipeline import program_for
+
+    running = {name: options.pop(name) for name in ("backend", "noise", "accuracy", "bond_dimension")}
+    running |= {"shots": shots, "seed": options["seed"] or 0}
+    check_options(**running)
+    return program_for(source, opt.parse_pins(pins, free), **options), running
+
+
+def _parse_values(text: str) -> tuple[str, list[float]]:
+    name, _, values = text.partition("=")
+    try:
+        return name.strip(), [float(value) for value in values.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--vary {printable(text, 80)}: write a name and numbers, as in rabi=0.8,1."
+        ) from None

@@ -1,0 +1,97 @@
+"""A few named ways to bend any schedule."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from camera_hw.errors import InputError, printable
+from camera_hw.program.detunings import final_detunings
+from camera_hw.program.model import Program
+from camera_hw.schedule.model import Schedule, Waveform
+
+
+class Knob(NamedTuple):
+    """`neutral` changes nothing, and `step` is a change that is large enough to notice."""
+
+    neutral: float
+    step: float
+
+
+KNOBS = {
+    "rabi": Knob(1, 0.12),  # scales Ω
+    "tilt": Knob(0, 0.25),  # lowers Ω early and raises it late, by this share
+    "light": Knob(1, 0.10),  # scales the final detuning of weight-1 atoms
+    "heavy": Knob(1, 0.08),  # and of weight-2 atoms
+    "start": Knob(1, 0.30),  # scales the offset, which starts the sweep
+    "lift": Knob(0, 3.0),  # rad/µs added to every atom in mid-sweep
+    "early": Knob(0, 0.08),  # added to the bias a third of the way through
+    "late": Knob(0, 0.08),  # and two thirds of the way
+}
+PITCH = "pitch"  # µm; it can be swept, but has no neutral value
+
+
+def check_names(names: list[str]) -> None:
+    for name in names:
+        if name not in (*KNOBS, PITCH):
+            raise InputError(
+                f"There is no parameter {printable(repr(name), 40)}. Choose from {', '.join(KNOBS)}, {PITCH}."
+            )
+
+
+def adjusted(program: Program, settings: Mapping[str, float]) -> Schedule:
+    """The program's schedule with these settings, and with its pitch and final detunings written out."""
+    value = {name: knob.neutral for name, knob in KNOBS.items()} | {PITCH: program.pitch} | dict(settings)
+    base, limits = program.schedule, program.device.limits
+    end = base.rabi.times[-1]
+
+    def reshaped(
+        waveform: Waveform, scale: float, bumps: Mapping[float, float]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A bump peaks at its share of the duration, and fades out over a third of it."""
+        times = list(waveform.times)
+        for peak in (round(share * end, 2) for share, height in bumps.items() if height):
+            if min(abs(peak - time) for time in times) > end / 8:
+                times.append(peak)
+        at = np.sort(times)
+        values = scale * np.interp(at, waveform.times, waveform.values)
+        for share, height in bumps.items():
+            values += height * (1 - abs(at / end - share) * 3).clip(0)
+        return at, values
+
+    times, rabi = reshaped(base.rabi, value["rabi"], {})
+    rabi = (rabi * (1 + value["tilt"] * (2 * times / end - 1))).clip(
+        0, max(limits.rabi_max, *base.rabi.values)
+    )
+    bias_times, bias = reshaped(base.bias, 1, {1 / 3: value["early"], 2 / 3: value["late"]})
+    # The local field follows the bias, and hardware needs it to keep its sign and its zeros.
+    bias = np.where(
+        np.interp(bias_times, base.bias.times, base.bias.values) == 0, 0, bias.clip(min(base.bias.values))
+    )
+    light, heavy = _levels(program)
+    return Schedule(
+        name="tuned",
+        emulation_only=base.emulation_only,
+        pitch=value[PITCH],
+        light=round(light * value["light"], 4),
+        heavy=round(heavy * value["heavy"], 4),
+        rabi=_rounded(times, rabi),
+        offset=_rounded(*reshaped(base.offset, value["start"], {1 / 2: value["lift"]})),
+        bias=_rounded(bias_times, bias),
+    )
+
+
+def _rounded(times: np.ndarray, values: np.ndarray) -> Waveform:
+    return Waveform(times=tuple(times.tolist()), values=tuple((values.round(4) + 0).tolist()))
+
+
+def _levels(program: Program) -> tuple[float, float]:
+    """The mean final detuning of each weight. A weight that no atom has gets its proportional value."""
+    query = program.query
+    final = final_detunings(query, program.pitch, program.device.c6, program.detuning, program.schedule)
+    weights = np.array([query.layout.atoms[atom].weight for atom in query.atoms])
+    light, heavy = (
+        float(final[weights == weight].mean() if weight in weights else weight * (final / weights).mean())
+        for weight in (1, 2)
+    )
+    return light, heavy

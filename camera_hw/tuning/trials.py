@@ -1,0 +1,126 @@
+"""Score pulse settings in parallel, and keep each score on disk as it arrives."""
+
+import hashlib
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from camera_hw.backends.run import run
+from camera_hw.decoding.decode import decode
+from camera_hw.errors import InputError
+from camera_hw.files import PathLike, check_writable
+from camera_hw.program.build import build_program
+from camera_hw.program.model import Program
+from camera_hw.program.validate import LimitError
+from camera_hw.saved import Saved, Value, explain
+from camera_hw.tuning.knobs import adjusted
+from camera_hw.workers import gather
+
+# What a shot one unit short of the target counts for: enough to guide the search when none is optimal.
+_NEAR_MISS = 0.1
+
+
+class Trial(Value):
+    """One setting of the parameters. `score` is the mean of 0.1 ** (weight short of the target) over loaded
+    shots, with 0 for one that breaks the blockade. `refused` says which limit kept the pulse from running.
+    """
+
+    settings: dict[str, float]
+    seed: int
+    score: float = 0
+    optimal_share: float = 0
+    witness_share: float = 0
+    refused: str | None = None
+
+
+class Sweep(Saved):
+    """Trials on one program. `fingerprint` stands for that program and for how it was run."""
+
+    kind: Literal["sweep"] = "sweep"
+    fingerprint: str
+    trials: tuple[Trial, ...] = ()
+
+    @property
+    def best(self) -> Trial:
+        return max(self.trials, key=lambda trial: (trial.refused is None, trial.score))
+
+
+@dataclass(frozen=True)
+class Bench:
+    """A program and the options of `run`. It is all that a worker needs."""
+
+    program: Program
+    running: dict[str, Any]
+
+    def measure(self, settings: dict[str, float], seed: int) -> Trial:
+        """The score needs only measured bits and the target weight, so hardware could give it too."""
+        base = self.program
+        try:
+            schedule = adjusted(base, settings)
+            program = build_program(
+                base.layout,
+                base.pins,
+                device=base.device,
+                schedule=schedule,
+                detuning=base.detuning,
+                check=base.checked,
+            )
+        except LimitError as error:
+            return Trial(settings=settings, seed=seed, refused=str(error.violations[0]))
+        except ValidationError as error:
+            return Trial(settings=settings, seed=seed, refused=explain(error))
+        result = decode(run(program, seed=seed, **self.running))
+        near = sum(
+            bin.independent * _NEAR_MISS ** (base.target_weight - bin.weight) for bin in result.histogram
+        )
+        return Trial(
+            settings=settings,
+            seed=seed,
+            score=near / max(1, result.shots.loaded),
+            optimal_share=result.optimal_rate.value if result.optimal_rate else 0,
+            witness_share=result.witness_rate.value if result.witness_rate else 0,
+        )
+
+
+class Ledger:
+    """Trials done so far. With a `checkpoint` file, none is ever run twice, even after an interruption."""
+
+    def __init__(self, bench: Bench, checkpoint: PathLike | None) -> None:
+        self._bench, self._checkpoint = bench, checkpoint
+        identity = bench.program.model_dump_json(
+            include={"ahs", "detuning", "schedule", "device", "target_weight"}
+        )
+        fingerprint = hashlib.sha256(f"{identity}{sorted(bench.running.items())}".encode()).hexdigest()
+        self.done = Sweep(fingerprint=fingerprint)
+        if checkpoint is not None:
+            check_writable(checkpoint)
+            if os.path.exists(checkpoint):
+                self.done = Sweep.load(checkpoint)
+            if self.done.fingerprint != fingerprint:
+                raise InputError(
+                    f"{checkpoint} holds trials of another program, or of other run options. Name a new file."
+                )
+
+    def measure(
+        self, points: Sequence[dict[str, float]], seed: int, pool: Executor, advance: Callable[[float], None]
+    ) -> list[Trial]:
+        def keep(trial: Trial) -> None:
+            known[_key(trial.settings)] = trial
+            self.done = self.done.model_copy(update={"trials": (*self.done.trials, trial)})
+            if self._checkpoint is not None:
+                self.done.save(self._checkpoint)
+            advance(1)
+
+        known = {_key(trial.settings): trial for trial in self.done.trials if trial.seed == seed}
+        missing = {_key(point): point for point in points if _key(point) not in known}
+        advance(len(points) - len(missing))
+        gather([pool.submit(self._bench.measure, point, seed) for point in missing.values()], keep)
+        return [known[_key(point)] for point in points]
+
+
+def _key(settings: dict[str, float]) -> tuple[tuple[str, float], ...]:
+    return tuple(sorted(settings.items()))

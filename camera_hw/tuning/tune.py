@@ -1,0 +1,151 @@
+"""Improve a program's pulse on an emulator, or sweep its parameters."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from itertools import product
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from camera_hw import progress
+from camera_hw.backends.run import check_options
+from camera_hw.errors import InputError
+from camera_hw.files import PathLike
+from camera_hw.program.model import Program
+from camera_hw.schedule.model import Schedule
+from camera_hw.tuning.knobs import KNOBS, adjusted, check_names
+from camera_hw.tuning.trials import Bench, Ledger, Sweep, Trial
+from camera_hw.workers import workers
+
+MAX_TRIALS = 10_000
+
+_POPULATION = 8
+_REACH = 4.0  # how many steps a knob may move from neutral
+
+
+class Tuning(NamedTuple):
+    """`before` and `after` come from fresh shots, not from those that chose the schedule."""
+
+    schedule: Schedule
+    before: Trial
+    after: Trial
+    evaluations: int
+
+
+def tune(
+    program: Program,
+    *,
+    evaluations: int = 120,
+    time_limit: float = 540.0,
+    backend: str = "emulator",
+    shots: int = 2000,
+    noise: bool = False,
+    accuracy: str | None = None,
+    bond_dimension: int | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    checkpoint: PathLike | None = None,
+) -> Tuning:
+    """Search for a schedule that gives heavier shots, within the device's limits, by CMA-ES.
+
+    It stops after `evaluations` emulations, or before `time_limit` seconds would be passed. Repeating the
+    call with the same `checkpoint` file carries on where it stopped.
+    """
+    from cmaes import CMA
+
+    if not _POPULATION <= evaluations <= MAX_TRIALS:
+        raise InputError(f"{evaluations} evaluations were asked for. Give {_POPULATION} to {MAX_TRIALS}.")
+    if not time_limit > 0:
+        raise InputError(f"The time limit is {time_limit!r}. Give it in seconds, above 0.")
+    ledger = _ledger(
+        program,
+        checkpoint,
+        seed,
+        backend=backend,
+        shots=shots,
+        noise=noise,
+        accuracy=accuracy,
+        bond_dimension=bond_dimension,
+    )
+    bounds = np.tile([-_REACH, _REACH], (len(KNOBS), 1))
+    search = CMA(np.zeros(len(KNOBS)), 0.8, bounds, seed=seed % 2**32, population_size=_POPULATION)
+    deadline, generations = time.monotonic() + time_limit, evaluations // _POPULATION
+    tried: list[Trial] = []
+    with workers(executor) as pool, progress.task("Tuning", generations * _POPULATION + 4) as advance:
+        for _ in range(generations):
+            started = time.monotonic()
+            points = [search.ask() for _ in range(_POPULATION)]
+            trials = ledger.measure([_settings(point) for point in points], seed, pool, advance)
+            search.tell(
+                [
+                    (point, 1 if trial.refused else -trial.score)
+                    for point, trial in zip(points, trials, strict=True)
+                ]
+            )
+            tried += trials
+            if time.monotonic() + 1.6 * (time.monotonic() - started) > deadline:
+                break
+        # The best of many noisy scores is flattered by luck, so the finalists are measured again.
+        best = max(tried, key=lambda trial: trial.score).settings
+        finalists = ledger.measure([{}, best, _settings(search.mean)], seed ^ 1, pool, advance)
+        winner = max(finalists, key=lambda trial: trial.score).settings
+        after = ledger.measure([winner], seed ^ 2, pool, advance)[0] if winner else finalists[0]
+    return Tuning(adjusted(program, winner), finalists[0], after, len(tried))
+
+
+def sweep(
+    program: Program,
+    vary: Mapping[str, Sequence[float]],
+    *,
+    backend: str = "emulator",
+    shots: int = 2000,
+    noise: bool = False,
+    accuracy: str | None = None,
+    bond_dimension: int | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    checkpoint: PathLike | None = None,
+) -> Sweep:
+    """Score every combination of the values in `vary`, such as {"rabi": [0.8, 1], "pitch": [5, 5.2]}.
+
+    Repeating the call with the same `checkpoint` file runs only the trials that it lacks.
+    """
+    check_names(list(vary))
+    if not 1 <= (count := math.prod(map(len, vary.values()))) <= MAX_TRIALS:
+        raise InputError(f"The sweep has {count} points. Give 1 to {MAX_TRIALS}.")
+    for name, values in vary.items():
+        if not all(isinstance(value, Real) and math.isfinite(value) for value in values):
+            raise InputError(f"The values of {name} are {list(values)!r}. Give finite numbers.")
+    ledger = _ledger(
+        program,
+        checkpoint,
+        seed,
+        backend=backend,
+        shots=shots,
+        noise=noise,
+        accuracy=accuracy,
+        bond_dimension=bond_dimension,
+    )
+    points = [dict(zip(vary, map(float, values), strict=True)) for values in product(*vary.values())]
+    with workers(executor) as pool, progress.task("Sweeping", count) as advance:
+        trials = ledger.measure(points, seed, pool, advance)
+    return Sweep(fingerprint=ledger.done.fingerprint, trials=tuple(trials))
+
+
+def _ledger(program: Program, checkpoint: PathLike | None, seed: int, **running: Any) -> Ledger:
+    if not isinstance(program, Program):
+        raise InputError(
+            f"A Program is needed, not a {type(program).__name__}. Make one with `build_program`."
+        )
+    check_options(seed=seed, **running)
+    return Ledger(Bench(program, running), checkpoint)
+
+
+def _settings(point: np.ndarray) -> dict[str, float]:
+    return {
+        name: round(knob.neutral + knob.step * float(x), 4)
+        for (name, knob), x in zip(KNOBS.items(), point, strict=True)
+    }

@@ -1,0 +1,54 @@
+import random
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import camera_hw as cam
+from camera_hw.compiler.logic.mapping import map_cells
+from camera_hw.compiler.logic.network import to_network
+from camera_hw.compiler.logic.rewrite import rewrite
+from tests.oracles import outputs_of, random_circuit
+
+
+def run_cells(netlist, bits):
+    nets, waiting = dict(enumerate((0, *bits))), list(netlist.cells)
+    while waiting:
+        cell = next(cell for cell in waiting if nets.keys() >= set(cell.reads))
+        waiting.remove(cell)
+        row = sum(nets[net] << k for k, net in enumerate(cell.reads))
+        for net, table in zip(cell.nets[len(cell.reads) :], cell.logic.tables, strict=True):
+            nets[net] = table >> row & 1
+    return tuple(nets[literal >> 1] ^ literal & 1 for literal in netlist.outputs)
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6), st.integers(1, 5), st.integers(1, 40), st.booleans())
+def test_rewriting_and_mapping_keep_the_function(seed, inputs, gates, simplify):
+    circuit = random_circuit(seed, inputs, gates, outputs=5)
+    network = to_network(circuit, simplify)
+    netlist = map_cells(
+        rewrite(network) if simplify else network, cam.load_gadgets(), 0.8, random.Random(seed)
+    )
+    for bits in product((0, 1), repeat=inputs):
+        assert run_cells(netlist, bits) == outputs_of(circuit, bits)
+
+
+@pytest.mark.parametrize(
+    ("expression", "xors"),
+    [
+        ("(a & ~b) | (~a & b)", 1),
+        ("~(~(a & ~(a & b)) & ~(b & ~(a & b)))", 1),
+        ("(a & ~b & ~c) | (~a & b & ~c) | (~a & ~b & c) | (a & b & c)", 2),
+    ],
+)
+def test_xors_are_recovered(expression, xors):
+    network = rewrite(to_network(cam.read_circuit(expression), True))
+    assert [node.xor for node in network.nodes.values()] == [True] * xors
+
+
+def test_a_half_adder_is_one_cell():
+    network = to_network(cam.read_circuit("s = a ^ b; c = a & b"), True)
+    (cell,) = map_cells(network, cam.load_gadgets(), 1, random.Random(0)).cells
+    assert sorted(cell.logic.tables) == [0b0110, 0b1000]
