@@ -6,6 +6,7 @@ from typing import Any
 from camera_hw.decoding.summary import aligned, assignment
 from camera_hw.errors import printable
 from camera_hw.layout.model import Layout
+from camera_hw.program.ground_state import ground_state
 from camera_hw.program.margins import margins
 from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots
@@ -35,7 +36,7 @@ def describe_layout(layout: Layout, path: Path) -> Description:
 
 
 def describe_program(program: Program, path: Path) -> Description:
-    found, device = margins(program), program.device
+    found, ground, device = margins(program), ground_state(program), program.device
     shots = device.limits.shots_max
     document = {
         "file": str(path),
@@ -44,6 +45,7 @@ def describe_program(program: Program, path: Path) -> Description:
         "device": device.name,
         "schedule": program.schedule.name,
         "margins": found._asdict(),
+        "ground_state": ground._asdict(),
         "cost": {"shots": shots, "cost_usd": device.cost(shots)},
     }
     limits = f"within the limits of {device.name}" if program.checked else "limits waived: for emulation only"
@@ -62,6 +64,7 @@ def describe_program(program: Program, path: Path) -> Description:
             f"strongest tail {found.strongest_tail:.1f}; detunings {found.smallest_detuning:.1f} to "
             f"{found.largest_detuning:.1f}{blockade} (rad/µs)",
         ),
+        ("ground state", str(ground)),
     ]
     if program.copies > 1:
         facts.append(

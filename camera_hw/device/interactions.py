@@ -13,6 +13,6 @@ def interactions(positions: ArrayLike, c6: float) -> np.ndarray:
 
 
 def king_adjacency(sites: ArrayLike) -> np.ndarray:
-    """Which pairs of lattice sites are edges of the king graph. The other pairs' interactions are the tails."""
+    """Which pairs of lattice sites are edges of the king graph. The other pairs give the tails."""
     points = np.asarray(sites).reshape(-1, 2)
     return np.abs(points[:, None] - points[None, :]).max(axis=2) == 1

@@ -41,7 +41,7 @@ class Limits(Value):
 
 
 class LocalLimits(Value):
-    """Limits of the local detuning. `sites_max` and `distance_min` concern sites with a non-zero coefficient."""
+    """Limits of the local detuning. `sites_max` and `distance_min` concern only addressed sites."""
 
     detuning_min: float
     detuning_max: float

@@ -98,7 +98,7 @@ def _on_grid(rule: str, what: str, values: Sequence[Decimal], grid: float, unit:
 
 
 def _closest(sites: Sequence[tuple[Decimal, Decimal]]) -> list[Decimal]:
-    """The smallest distance between two sites, if there are two. Floats find the pair; decimals measure it."""
+    """The least distance between two sites, if there are two. Floats find the pair; decimals measure it."""
     if len(sites) < 2:
         return []
     from scipy.spatial import KDTree
@@ -171,9 +171,10 @@ def _drive(hamiltonian: Hamiltonian, limits: Limits) -> Iterator[Violation]:
     end = hamiltonian.rabi.times[-1]
     bounds = limits.duration_min, limits.duration_max
     yield from _within("duration", "The duration", [end], *bounds, "µs", "Rescale the schedule's times")
+    sweep = limits.detuning_min, limits.detuning_max
     for rule, what, series, low, high, grid, unit in (
         ("rabi", "Ω", hamiltonian.rabi, 0, limits.rabi_max, limits.rabi_grid, "rad/µs"),
-        ("detuning", "Δ", hamiltonian.detuning, limits.detuning_min, limits.detuning_max, limits.detuning_grid, "rad/µs"),
+        ("detuning", "Δ", hamiltonian.detuning, *sweep, limits.detuning_grid, "rad/µs"),
         ("phase", "φ", hamiltonian.phase, limits.phase_min, limits.phase_max, limits.phase_grid, "rad"),
     ):  # fmt: skip
         yield from _timing(rule, what, series, end, limits)

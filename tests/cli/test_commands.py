@@ -32,8 +32,10 @@ def test_program_shows_its_margins_and_cost(camera):
     shown = camera("program or.json -o program.json --tile --pitch 5").out
     for words in ("5 µm", "weakest blockade 43.4", "strongest tail 5.4", "copies, residual", "$10.30"):
         assert words in shown
+    assert "ground state  optimal" in shown
     document = camera("program or.json -o program.json --schedule paper --json").json
     assert not document["checked"]
+    assert document["ground_state"].keys() == {"optimal", "gap", "exact"}
     assert document["margins"]["largest_detuning"] == pytest.approx(47.75, abs=0.01)
 
 
