@@ -21,8 +21,8 @@ from camera_hw.device.interactions import king_adjacency
 from tests.backends.reference import C6, distance, exact_probabilities, king_shape
 
 
-def pinned_adder() -> cam.Program:
-    return cam.build_program(cam.compile_circuit(cam.read_circuit("full-adder"), seed=0), {"O1": 1, "O2": 0})
+def adder(pins: dict[str, int]) -> cam.Program:
+    return cam.build_program(cam.compile_circuit(cam.read_circuit("full-adder"), seed=0), pins)
 
 
 def optimal_share(program: cam.Program, states: np.ndarray, probabilities: np.ndarray) -> float:
@@ -46,7 +46,7 @@ def timed(call, repeats=1):
 
 def speed() -> None:
     """Ours is timed through `run`, with its error estimate and shots; Bloqade only to its final state."""
-    program = pinned_adder()
+    program = adder({"O1": 1, "O2": 0})
 
     def ours(accuracy):
         final = evolve(program.hamiltonian, C6, accuracy=accuracy, estimate_error=False)
@@ -70,7 +70,7 @@ def speed() -> None:
         share = optimal_share(program, states, probabilities)
         print(f"  Bloqade, {name}: {rivals[name]:.2f} s, share {share:.4f}, {len(states):,} states")
     for accuracy in ("fast", "standard"):
-        seconds, _ = timed(lambda a=accuracy: cam.run(program, accuracy=a, seed=0), repeats=3)
+        seconds, _ = timed(lambda a=accuracy: cam.run(program, accuracy=a, seed=0), repeats=5)
         share, size = ours(accuracy)
         ratios = ", ".join(f"{rival / seconds:.0f}× {name}" for name, rival in rivals.items())
         print(f"  emulator, {accuracy}: {seconds:.3f} s, share {share:.4f}, {size:,} states; {ratios}")
@@ -96,17 +96,25 @@ def accuracy() -> None:
         )
 
 
-def _thirty_atoms(seed: int) -> str:
-    hamiltonian, random = king_shape(30, seed), np.random.default_rng(0)
+def pinned_multiplier() -> cam.Program:
+    layout = cam.compile_circuit(cam.read_circuit("multiplier"), seed=0)
+    return cam.build_program(layout, {"O1": 0, "O2": 1, "O3": 1, "O4": 0})
+
+
+def _measure(hamiltonian) -> str:
+    random = np.random.default_rng(0)
     seconds, samples = timed(lambda: sample_emulator(hamiltonian, cam.load_device(), 1000, random))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return f"{seconds:.1f} s, {peak / 1e9:.2f} GB, {samples.details}"
 
 
 def size() -> None:
-    for seed in range(3):
+    cases = {f"Random layout {seed}": king_shape(30, seed) for seed in range(3)}
+    if len((multiplier := pinned_multiplier()).site_atoms) <= 32:
+        cases["Multiplier pinned to 6"] = multiplier.hamiltonian
+    for name, hamiltonian in cases.items():
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            print(f"Random layout {seed} of 30 atoms:", fresh.submit(_thirty_atoms, seed).result())
+            print(f"{name}, {len(hamiltonian.sites)} atoms:", fresh.submit(_measure, hamiltonian).result())
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The mps backend against the emulator on the pinned adder, then on the multiplier with its product at 6.
+"""The mps backend against the emulator on the free adder, then on the multiplier with its product at 6.
 
 From the project's root: python -m benchmarks.mps [BOND_DIMENSION ...]
 """
@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 import camera_hw as cam
-from benchmarks.emulator import optimal_share, pinned_adder, timed
+from benchmarks.emulator import adder, optimal_share, pinned_multiplier, timed
 from camera_hw.backends.emulator.evolve import evolve
 
 SHOTS = 50_000
@@ -29,9 +29,9 @@ def report(program: cam.Program, bond: int) -> np.ndarray:
 
 
 def main(bonds: list[int]) -> None:
-    adder = pinned_adder()
-    final = evolve(adder.hamiltonian, adder.device.c6, accuracy="high")
-    share = optimal_share(adder, final.states, final.probabilities)
+    free = adder({})
+    final = evolve(free.hamiltonian, free.device.c6, accuracy="high")
+    share = optimal_share(free, final.states, final.probabilities)
 
     def distance(bits: np.ndarray) -> float:
         seen, counts = np.unique(bits @ (1 << np.arange(final.sites)), return_counts=True)
@@ -39,16 +39,15 @@ def main(bonds: list[int]) -> None:
         return 1 - np.minimum(final.probabilities[ours], counts[theirs] / len(bits)).sum()
 
     floor = distance(final.sample(SHOTS, np.random.default_rng(0)))
-    print(f"Pinned adder, {final.sites} atoms. Emulator: optimal {share:.4f}")
+    print(f"Free adder, {final.sites} atoms. Emulator: optimal {share:.4f}")
     for bond in bonds:
-        bits = report(adder, bond)
+        bits = report(free, bond)
         print(
             f"    total variation distance {distance(bits):.4f} ({floor:.4f} from sampling alone), "
             f"worst density error {np.abs(bits.mean(axis=0) - final.densities()).max():.4f}"
         )
 
-    layout = cam.compile_circuit(cam.read_circuit("multiplier"), seed=0)
-    multiplier = cam.build_program(layout, {"O1": 0, "O2": 1, "O3": 1, "O4": 0})
+    multiplier = pinned_multiplier()
     print(f"Multiplier pinned to 6, {len(multiplier.site_atoms)} atoms")
     for bond in bonds:
         report(multiplier, bond)

@@ -40,6 +40,7 @@ def test_it_matches_a_full_space_solver_within_its_own_estimate(atoms, monkeypat
 
 def test_excitations_hop_across_a_cut_blockade_wherever_the_atoms_are_stored(monkeypatch):
     monkeypatch.setattr(plan, "SMALL_REGISTER", 0)
+    monkeypatch.setattr("camera_hw.backends.emulator.basis._BLOCK_ROWS", 3)
     square = sweep([(5 * (k % 3), 5 * (k // 3)) for k in range(8)], [1, 0, 1, 1, 0, 0, 1, 1], duration=2)
     final = evolve(square, C6)
     assert len(final.states) < 2**8 / 4

@@ -17,6 +17,7 @@ MAX_ATOMS = 62  # a state is the bits of an int64
 LANE_BITS = np.arange(LANES) >> np.arange(LANE_ATOMS)[:, None] & 1  # [lane atom, lane]
 
 _SURVEY_ROWS = 4096
+_BLOCK_ROWS = 2048
 _NEVER = -1e9  # the top detuning of the stand-ins that fill the lanes of a register of under four atoms
 
 
@@ -98,8 +99,18 @@ class Basis:
         self.blockaded = self.blockaded[self.blockaded[:, 1] < len(self.order)]
         found = [self._hops(*edge) for edge in self.blockaded.tolist()]
         self.hops = np.concatenate([np.empty((0, 4), np.uint32), *found])
-        ends = np.cumsum([0, *map(len, found)])
-        self.edges = np.column_stack([ends[:-1], ends[1:], (1 << self.blockaded).sum(axis=1) % LANES])
+        self.batches = self._batches(found)
+
+    def _batches(self, hops: list[np.ndarray]) -> np.ndarray:
+        """Take all the edges on one block of rows before the next, while that block is in cache."""
+        blocks = np.arange(0, len(self.rows) + _BLOCK_ROWS, _BLOCK_ROWS)
+        batches, start = np.empty((len(blocks) - 1, len(hops), 4), np.int64), 0
+        for edge, found in enumerate(hops):
+            ends = start + np.searchsorted(found[:, 0], blocks)
+            batches[:, edge, 0], batches[:, edge, 1] = ends[:-1], ends[1:]
+            batches[:, edge, 2:] = edge, (1 << self.blockaded[edge]).sum() % LANES
+            start += len(found)
+        return batches.reshape(-1, 4)
 
     def _hops(self, first: int, second: int) -> np.ndarray:
         """The rows and lanes between which an excitation can move from one atom to the other."""

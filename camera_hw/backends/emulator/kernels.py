@@ -212,15 +212,15 @@ def _put(state: Array, row: int, mask: int, real: Any, imag: Any) -> None:
 
 
 @kernel()
-def _hop(state: Array, hops: Array, edges: Array, angles: Array) -> None:
-    """Move excitations across each blockaded edge: (first hop, last hop, the lane bits that it flips).
+def _hop(state: Array, hops: Array, batches: Array, angles: Array) -> None:
+    """Move excitations across blockaded edges. A hop is two rows, and the mask of each.
 
-    A hop is two rows, and the mask of each.
+    The hops come in batches: (first hop, last hop, edge, the lane bits that the edge flips).
     """
-    for edge in range(len(edges)):
-        s, bits = spread(angles[edge]), edges[edge, 2]
+    for batch in range(len(batches)):
+        s, bits = spread(angles[batches[batch, 2]]), batches[batch, 3]
         c = 1 - 0.5 * s * s
-        for hop in range(edges[edge, 0], edges[edge, 1]):
+        for hop in range(batches[batch, 0], batches[batch, 1]):
             a, b = hops[hop, 0], hops[hop, 1]
             a_real, a_imag = load(state, 2 * a), load(state, 2 * a + 1)
             b_real, b_imag = load(state, 2 * b), load(state, 2 * b + 1)
@@ -235,14 +235,14 @@ def _hop(state: Array, hops: Array, edges: Array, angles: Array) -> None:
 @kernel()
 def advance(state: Array, links: Any, drift: Any, tables: Any, first: int, last: int) -> None:
     """Strang splitting. Blockaded atoms do not commute, so odd steps drive them in reverse order."""
-    masks, pairs, pair_atoms, hops, edges = links
+    masks, pairs, pair_atoms, hops, batches = links
     phases, diagonal, row_sums, lane_sums = drift
     turns, sin, hop_angles = tables
     for step in range(first, last):
         backwards = step % 2 == 1
         _drift(state, phases, diagonal, row_sums, lane_sums, turns[step])
         if backwards:
-            _hop(state, hops, edges, hop_angles[step // 2])
+            _hop(state, hops, batches, hop_angles[step // 2])
         else:
             _drive_lanes(state, phases, masks, sin[step], backwards)
         _drive_rows(state, phases, masks, pairs, pair_atoms, sin[step], backwards)

@@ -42,9 +42,9 @@ class Plan:
     longest_step: float
 
     def coarser(self) -> Self:
-        """A plan whose error is a few times this one's, so that their difference estimates it from above."""
-        cut = replace(self.cut, cutoff=0.85 * self.cut.cutoff)
-        return replace(self, cut=cut, longest_step=1.25 * self.longest_step)
+        """A plan whose error is about twice this one's or more, so that their difference estimates it."""
+        cut = replace(self.cut, cutoff=0.9 * self.cut.cutoff)
+        return replace(self, cut=cut, longest_step=1.2 * self.longest_step)
 
 
 def make_plan(hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: bool = True) -> Plan:

@@ -75,7 +75,7 @@ class Wave:
     def run_to(self, stop: int, advance: Advance) -> None:
         """Take the steps before `stop`, and report how many as they are done."""
         basis = self.basis
-        links = basis.masks, basis.pairs, basis.pair_atoms, basis.hops, basis.edges
+        links = basis.masks, basis.pairs, basis.pair_atoms, basis.hops, basis.batches
         stride = max(1, _ROW_UPDATES_PER_CALL // (len(basis.pairs) + 3 * len(basis.rows)))
         for first in range(self.step, stop, stride):
             self.step = min(first + stride, stop)
