@@ -128,6 +128,7 @@ def result(
     repair: opt.Repair = False,
     profile: Profile = None,
     output: opt.ResultOutput = None,
+    report: opt.Report = None,
     as_json: opt.Json = False,
 ) -> None:
     """Fetch and decode a job's shots. An interrupted submission is finished first."""
@@ -139,7 +140,7 @@ def result(
         found = job_result(job, wait=wait, timeout=seconds, partial=partial, repair=repair, profile=profile)
     stored = Record.open(job).job
     extra = {"job": stored.id, "status": stored.status, "complete": found.paid_shots >= stored.shots}
-    show_result(found, as_json=as_json, output=output, **extra)
+    show_result(found, as_json=as_json, output=output, report=report, **extra)
 
 
 def resume(job: JobArgument, profile: Profile = None, as_json: opt.Json = False) -> None:

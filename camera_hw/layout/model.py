@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Literal, Self
 from pydantic import model_validator
 
 from camera_hw.circuit.netlist import Circuit
+from camera_hw.display import Displayed
+from camera_hw.errors import printable
 from camera_hw.gadgets.king import king_edges
 from camera_hw.layout.certify import certify
 from camera_hw.layout.parts import Atom, PlacedGadget, Port
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
     import networkx
 
 
-class Layout(Saved):
+class Layout(Displayed, Saved):
     """A compiled circuit. It is certified whenever one is made or loaded.
 
     `wires` are paths of atom indices, both end pins included. Each edge of a wire adds 1 to the
@@ -34,6 +36,10 @@ class Layout(Saved):
     def _certify(self) -> Self:
         certify(self.circuit, self.atoms, self.ports, self.gadgets, self.wires, self.reference_weight)
         return self
+
+    def __str__(self) -> str:
+        size = "{} atoms in {}×{} sites".format(len(self.atoms), *self.window)
+        return f"{printable(self.circuit.name, 60)}: {size}, W* = {self.reference_weight}"
 
     @property
     def sites(self) -> list[tuple[int, int]]:

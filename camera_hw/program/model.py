@@ -5,6 +5,8 @@ from typing import Any, Literal, Self
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
 from camera_hw.device.profile import Device
+from camera_hw.display import Displayed
+from camera_hw.errors import printable
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
 from camera_hw.program.hamiltonian import Hamiltonian
@@ -14,7 +16,7 @@ from camera_hw.schedule.model import Schedule
 DetuningMode = Literal["two-level", "per-site"]
 
 
-class Program(Saved):
+class Program(Displayed, Saved):
     """A pinned layout on a device, with its pulse. `ahs` is the document that is emulated or submitted.
 
     A tiled program lists its sites copy by copy. `checked` is False when the device's limits were
@@ -51,6 +53,14 @@ class Program(Saved):
                 f"the register does not have one filled site for each of {len(self.site_atoms)} atoms"
             )
         return self
+
+    def __str__(self) -> str:
+        pins = " ".join(f"{name}={bit}" for name, bit in self.pins.items()) or "every port free"
+        atoms = f"{self.copies} copies of " * (self.copies > 1) + f"{self.sites_per_copy} atoms"
+        return printable(
+            f"{printable(self.layout.circuit.name, 60)}, {printable(pins, 80)}: {atoms} on "
+            f"{self.device.name}, target weight {self.target_weight}, {self.schedule.name} pulse"
+        )
 
     @property
     def query(self) -> Query:

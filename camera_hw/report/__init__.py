@@ -1,1 +1,1 @@
-"""Plots and HTML reports."""
+"""Pictures, the HTML report, and what Jupyter shows."""

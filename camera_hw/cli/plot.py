@@ -1,0 +1,46 @@
+"""The plot command."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from camera_hw.cli import options as opt
+from camera_hw.cli.terminal import emit
+from camera_hw.errors import InputError, printable
+
+FORMATS = ("png", "svg", "pdf")
+
+
+def plot(
+    file: Annotated[str, Argument(metavar="FILE", help="A layout, program, shots or result file.")],
+    output: opt.Output,
+    what: Annotated[
+        list[str] | None,
+        Option(
+            "--what",
+            metavar="NAME",
+            help="layout, register, pulse, weights, witnesses or densities; repeatable. "
+            "By default, those that suit FILE.",
+        ),
+    ] = None,
+    pins: Annotated[
+        list[str] | None,
+        Option("--pin", metavar="NAME=BIT", help="Show a layout's branch cut for this pin; repeatable."),
+    ] = None,
+    shot: Annotated[
+        int | None, Option("--shot", metavar="N", help="Show this shot, from 0, in place of the best.")
+    ] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Draw a layout, program, shots or result as a .png, .svg or .pdf file."""
+    format = output.suffix.lower().removeprefix(".")
+    if format not in FORMATS:
+        raise InputError(f"{output}: the name of a picture ends in .png, .svg or .pdf.")
+
+    from camera_hw.files import write_atomic
+    from camera_hw.report.plot import plot
+    from camera_hw.report.style import render
+
+    figure = plot(file, what or None, pins=opt.parse_pins(pins, False), shot=shot)
+    write_atomic(output, render(figure, format))
+    emit({"file": str(output)}, f"Wrote the picture to {printable(output)}.", as_json=as_json)

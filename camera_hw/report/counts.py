@@ -1,0 +1,127 @@
+"""What the samples showed: their weights, their witnesses, and each site's Rydberg density."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from camera_hw.decoding.result import Result
+from camera_hw.decoding.statistics import rate
+from camera_hw.decoding.summary import _share
+from camera_hw.layout.query import Query
+from camera_hw.report.scene import Scene
+from camera_hw.report.style import (
+    BLUE,
+    GREY,
+    INK,
+    SKY,
+    VERMILION,
+    counted,
+    drawable,
+    set_axes,
+    set_legend,
+    set_title,
+)  # fmt: skip
+
+_MOST_BARS, _MOST_BITS = 16, 12
+
+
+def draw_weights(ax: Axes, scene: Scene) -> None:
+    result = scene.result
+    assert result and result.optimal_rate and result.target_weight is not None
+    target = result.target_weight
+    weights, independent, violating = np.array(
+        [(found.weight, found.independent, found.violating) for found in result.histogram]
+    ).T
+    ax.bar(weights, independent, color=[VERMILION if weight == target else SKY for weight in weights])
+    keys: list[Artist] = [Patch(color=VERMILION, label="optimal"), Patch(color=SKY, label="independent")]
+    if (some := violating > 0).any():
+        hatched = ax.bar(
+            weights[some],
+            violating[some],
+            bottom=independent[some],
+            fc="white",
+            ec=GREY,
+            hatch="////",
+            lw=0.5,
+        )
+        keys.append(Patch(fc="white", ec=GREY, hatch=hatched[0].get_hatch(), lw=0.5, label="violating"))
+    keys.append(ax.axvline(target, color=INK, ls="--", lw=1, label=f"target, {target}"))
+    ax.set_xlim(min(weights.min(), target - 2) - 0.7, max(weights.max(), target + 1) + 0.7)
+    ax.set_ylim(0, 1.08 * (independent + violating).max())
+    _whole_ticks(ax)
+    set_title(ax, _sampled(result), f"optimal: {_share(result.optimal_rate)}", rehearsal=scene.rehearsal)
+    set_axes(ax, "weight of the excited atoms", "samples")
+    set_legend(ax, keys, columns=4)
+
+
+def draw_witnesses(ax: Axes, scene: Scene) -> None:
+    result, query = scene.result, scene.query
+    assert result and query and result.witness_rate and result.random_rate
+    loaded = result.shots.loaded
+    counts = [witness.count for witness in result.witnesses] or [0]
+    rates = {count: rate(count, loaded) for count in set(counts)}
+    low, high = loaded * np.array([(r.low, r.high) for count in counts if (r := rates[count])]).T
+    ranks, drop = np.arange(1, len(counts) + 1), 0
+    if len(counts) <= _MOST_BARS:
+        ax.bar(ranks, counts, color=SKY, width=0.7)
+        heights = Patch(color=SKY, label="count")
+        ax.errorbar(
+            ranks, counts, np.abs(np.array([low, high]) - counts), fmt="none", color=INK, lw=1, capsize=3
+        )
+        ax.set_xlim(0.5 - 1 / len(counts), len(counts) + 0.5 + 1 / len(counts))
+        interval: Artist = Line2D([], [], color=INK, ls="", marker="|", ms=9, label="95% interval")
+    else:
+        steps = np.arange(len(counts) + 1) + 0.5
+        heights = ax.stairs(counts, steps, baseline=None, color=BLUE, lw=1.6, zorder=2, label="count")
+        interval = ax.stairs(
+            high, steps, baseline=low, fill=True, color=BLUE, alpha=0.25, label="95% interval"
+        )
+        ax.set_xlim(steps[0], steps[-1])
+    _whole_ticks(ax)
+    inputs, label = query.layout.circuit.inputs, "witnesses, the most frequent first"
+    if not result.witnesses:
+        ax.set_xticks([1], ["any witness"])
+        label = "none was found"
+    elif len(counts) <= _MOST_BARS and len(inputs) <= _MOST_BITS:
+        bits = ["".join(map(str, witness.inputs.values())) for witness in result.witnesses]
+        upright = len(counts) * (len(inputs) + 1) > 48
+        ax.set_xticks(ranks, bits, rotation=90 * upright)
+        label, drop = "inputs " + drawable(" ".join(inputs), 48), upright * (5 * len(inputs) - 7)
+    elif len(counts) < (result.distinct_witnesses or 0):
+        label = f"the {len(counts):,} most frequent of {result.distinct_witnesses:,} witnesses"
+    luck = loaded * (_chance_of_one(query) if result.witnesses else result.random_rate.value)
+    baseline = ax.axhline(luck, color=VERMILION, ls="--", lw=1.3, clip_on=False, label="random inputs")
+    ax.set_ylim(0, 1.08 * max(high.max(), luck))
+    found = f"witnesses: {_share(result.witness_rate)}; by luck {_share(result.random_rate)}"
+    set_title(ax, _sampled(result), found, rehearsal=scene.rehearsal)
+    set_axes(ax, label, "samples")
+    set_legend(ax, [heights, interval, baseline], drop=28 + drop)
+
+
+def draw_densities(ax: Axes, scene: Scene) -> None:
+    assert scene.result
+    densities = scene.result.densities
+    ax.bar(range(len(densities)), densities, color=BLUE, width=0.8 if len(densities) <= 64 else 1)
+    ax.set_ylim(0, 1)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    set_title(ax, _sampled(scene.result), rehearsal=scene.rehearsal)
+    set_axes(ax, "site", "Rydberg density")
+
+
+def _chance_of_one(query: Query) -> float:
+    """How often random bits spell one given witness. An input without an atom always reads the same."""
+    inputs = (port for port in query.layout.ports if port.role == "input")
+    return 0.5 ** sum(port.atom is not None and port.name not in query.pins for port in inputs)
+
+
+def _whole_ticks(ax: Axes) -> None:
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def _sampled(result: Result) -> str:
+    noise = " with noise" * bool(result.details.get("noise"))
+    return f"{counted(result.shots.loaded, 'loaded sample')}, from {result.source}{noise}"

@@ -1,0 +1,190 @@
+"""HTML: the self-contained report, and what Jupyter shows. Every piece of text goes through `_text`."""
+
+import base64
+import html
+import platform
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any
+
+from camera_hw.backends.options import BACKENDS
+from camera_hw.decoding.result import Result
+from camera_hw.decoding.summary import assignment, summary
+from camera_hw.errors import InputError, printable
+from camera_hw.files import PathLike, write_atomic
+from camera_hw.layout.model import Layout
+from camera_hw.program.model import Program
+from camera_hw.report.plot import figure_of
+from camera_hw.report.scene import Scene, scene_of
+from camera_hw.report.style import REHEARSAL, render
+from camera_hw.saved import Saved
+
+_PACKAGES = ("camera-hw", "numpy", "scipy", "numba", "amazon-braket-sdk", "bloqade-analog", "physics-tenpy")
+_ORDER = ("layout", "weights", "witnesses", "densities", "register", "pulse")
+_VECTOR_ATOMS = 500  # above this, a PNG is smaller than an SVG, and quicker to show
+_MOST_WITNESS_BITS = 100_000
+
+_HEAD = """<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 64rem;
+       margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.6rem; margin: 0 0 .8rem }
+h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ddd }
+pre { background: #f6f6f6; padding: .8rem; font-size: 13px; white-space: pre-wrap }
+th, td { text-align: left; vertical-align: top; padding: .15rem 1.2rem .15rem 0 }
+th { font-weight: 600; white-space: nowrap }
+.verdict, .rehearsal { font-size: 1.1rem; padding: .7rem 1rem; border-left: 6px solid #777; background: #eee }
+.sat, .unsat { border-color: #0072B2; background: #e6f2fa }
+.rehearsal { border-color: #D55E00; background: #fdebdd; font-weight: 700 }
+.pictures { display: flex; flex-wrap: wrap; gap: 1.5rem 2rem; justify-content: center; align-items: start }
+</style>"""
+
+
+def save_report(result: Result, path: PathLike, *, command: Sequence[str] | None = None) -> None:
+    """Write one HTML page with the verdict, the pictures and what is needed to reproduce the run.
+
+    The page loads nothing from elsewhere. `command` is the words of the command line that gave the result.
+    """
+    if not isinstance(result, Result):
+        raise InputError(
+            f"A report is of a Result, not a {type(result).__name__}. `decode` makes one of shots."
+        )
+    scene = scene_of(result)
+    title = _text(f"camera_hw report: {result.circuit}" if result.circuit else "camera_hw report", 120)
+    headline, _, evidence = summary(result).partition("\n\n")
+    pictures = [_image(scene, [name]) for name in _ORDER if name in scene.pictures]
+    parts = [
+        _HEAD,
+        f"<title>{'REHEARSAL: ' * result.rehearsal}{title}</title>",
+        f'<p class="rehearsal">{REHEARSAL}.</p>' * result.rehearsal,
+        f"<h1>{title}</h1>",
+        f'<p class="verdict {result.verdict}">{_text(headline.splitlines()[-1])}</p>',
+        _block(evidence),
+        *_witnesses(result),
+        f'<h2>Pictures</h2>\n<div class="pictures">{"".join(pictures)}</div>' * bool(pictures),
+        "<h2>Reproducing this run</h2>",
+        *_commands(result, command),
+        _table(dict(_settings(scene, result))),
+        "</html>\n",
+    ]
+    write_atomic(path, "\n".join(filter(None, parts)))
+
+
+def notebook_html(value: Layout | Program | Result) -> str:
+    scene = scene_of(value)
+    text = summary(value) if isinstance(value, Result) else str(value)
+    return _block(text) + (_image(scene, scene.suited) if scene.suited else "")
+
+
+def _text(value: object, limit: int | None = None) -> str:
+    return html.escape(printable(value, limit))
+
+
+def _block(text: str) -> str:
+    return "<pre>" + "\n".join(map(_text, text.split("\n"))) + "</pre>"
+
+
+def _table(rows: Mapping[str, Any]) -> str:
+    cells = (f"<tr><th>{_text(name)}</th><td>{_text(value, 4000)}</td></tr>" for name, value in rows.items())
+    return "<table>\n" + "\n".join(cells) + "\n</table>"
+
+
+def _data(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _image(scene: Scene, names: Sequence[str]) -> str:
+    figure = figure_of(scene, names)
+    if "layout" in names and scene.query and len(scene.query.layout.atoms) > _VECTOR_ATOMS:
+        source = _data("image/png", render(figure, "png"))
+    else:
+        source = _data("image/svg+xml", render(figure, "svg"))
+    described = _text(" ".join([", ".join(names) + ":", *figure.axes[0].get_title("left").split("\n")]))
+    width = round(100 * figure.get_figwidth())
+    return f'<img alt="{described}" width="{width}" style="max-width: 100%" src="{source}">'
+
+
+def _witnesses(result: Result) -> Iterator[str]:
+    """The summary shows only the first few."""
+    if len(result.witnesses) < 2:
+        return
+    first = result.witnesses[0]
+    listed = result.witnesses[: max(2, _MOST_WITNESS_BITS // (1 + len(first.inputs) + len(first.outputs)))]
+    lines = (
+        f"{assignment(found.inputs)} | {assignment(found.outputs)}"
+        + f"  ×{found.count}" * bool(result.paid_shots)
+        for found in listed
+    )
+    yield f"<details><summary>List {len(listed):,} witnesses</summary>"
+    yield _block("\n".join(lines)) + "</details>"
+
+
+def _commands(result: Result, command: Sequence[str] | None) -> Iterator[str]:
+    if command:
+        yield "<p>The command was:</p>" + _block(" ".join(map(_quoted, command)))
+    links = (_download(value) for value in (result, result.program, result.layout) if value)
+    yield f"<p>This page holds {' and '.join(links)}.</p>"
+    details = result.details
+    # One --seed on `solve` sets the layout's seed too, so only `run` can repeat shots whose seed was drawn.
+    if result.program and result.source in BACKENDS and "seed" in details and not result.rehearsal:
+        words = ["camera-hw", "run", "program.json", "-o", "shots.json", "--backend", result.source]
+        words += ["--shots", str(result.paid_shots), *["--noise"] * bool(details.get("noise"))]
+        for name in ("seed", "accuracy", "bond_dimension"):
+            words += [f"--{name.replace('_', '-')}", str(details[name])] if name in details else []
+        lines = (
+            " ".join(map(_quoted, words)),
+            "camera-hw decode shots.json" + " --repair" * bool(result.repair),
+        )
+        yield "<p>On the same machine and versions, these give the same shots:</p>" + _block("\n".join(lines))
+
+
+def _download(value: Saved) -> str:
+    content = _data("application/json", value.model_dump_json().encode())
+    return f'<a download="{value.kind}.json" href="{content}">{value.kind}.json</a>'
+
+
+def _quoted(word: str) -> str:
+    """A word for the shell. Control characters cannot be shown, so they take bash's $'\\x..' form."""
+    if word.isprintable():
+        return shlex.quote(word)
+    return "$'" + "".join(f"\\x{byte:02x}" for byte in word.encode(errors="surrogateescape")) + "'"
+
+
+def _settings(scene: Scene, result: Result) -> Iterator[tuple[str, str]]:
+    def listed(settings: Mapping[str, Any]) -> str:
+        return ", ".join(
+            f"{name.replace('_', ' ')} {f'{value:.6g}' if isinstance(value, float) else value}"
+            for name, value in settings.items()
+            if value is not None
+        )
+
+    if scene.query:
+        yield "Pins", assignment(scene.query.pins) or "none"
+        yield "Compiler", listed(scene.query.layout.settings) or "not recorded"
+    if program := scene.program:
+        named = {"device": program.device.name, "schedule": program.schedule.name}
+        yield (
+            "Program",
+            listed(named | program.model_dump(include={"copies", "pitch", "detuning", "checked"})),
+        )
+    yield "Run", listed({"source": result.source, "shots": result.paid_shots or None} | result.details)
+    versions = {"Python": platform.python_version()} | {name: _version(name) for name in _PACKAGES}
+    yield (
+        "Written",
+        f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, on {platform.system()} {platform.machine()}",
+    )
+    yield "Versions", listed(versions)
+
+
+def _version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

@@ -1,0 +1,87 @@
+"""`plot`: choose the pictures that suit a value, and arrange them."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from camera_hw.errors import InputError, printable
+from camera_hw.files import PathLike
+from camera_hw.report.counts import draw_densities, draw_weights, draw_witnesses
+from camera_hw.report.lattice import draw_layout, layout_size
+from camera_hw.report.physics import draw_pulse, draw_register
+from camera_hw.report.scene import Drawable, Scene, scene_of
+from camera_hw.report.style import Picture
+
+_SAMPLES = "loaded shots and their program"
+_PICTURES = {
+    "layout": (draw_layout, "a layout or a program"),
+    "register": (draw_register, "a program"),
+    "pulse": (draw_pulse, "a program"),
+    "weights": (draw_weights, _SAMPLES),
+    "witnesses": (draw_witnesses, _SAMPLES),
+    "densities": (draw_densities, "loaded shots"),
+}
+_PANEL = 4.6, 3.5  # inches
+
+
+def plot(
+    source: Drawable | PathLike,
+    what: str | Sequence[str] | None = None,
+    *,
+    ax: Axes | None = None,
+    pins: Mapping[str, int] | None = None,
+    shot: int | None = None,
+) -> Figure:
+    """Draw a layout, program, shots or result, or the file of one, and give the matplotlib figure.
+
+    `what` is one or more of layout, register, pulse, weights, witnesses and densities; by default, those
+    that suit the source. One picture can go on your own `ax`. `pins` shows a layout's branch cut. `shot`
+    picks one of some shots, from 0, to show on the layout in place of the best.
+    """
+    scene = scene_of(source, pins=pins, shot=shot)
+    if what is None:
+        names = scene.suited if ax is None and shot is None else scene.suited[:1]
+    else:
+        names = list(dict.fromkeys([what] if isinstance(what, str) else what))
+    _check(names, scene)
+    if ax is None:
+        return figure_of(scene, names)
+    if not isinstance(ax, Axes) or len(names) > 1:
+        raise InputError("`ax` is one matplotlib Axes, and takes one picture. Call plot once for each.")
+    _PICTURES[names[0]][0](ax, scene)
+    return ax.figure.figure  # past a subfigure
+
+
+def figure_of(scene: Scene, names: Sequence[str]) -> Figure:
+    """Pictures side by side, the layout first. Many stand in pairs, as do two beside a large layout."""
+    width, height = _PANEL
+    others = [name for name in names if name != "layout"]
+    wide, high = layout_size(scene.query.layout) if scene.query and "layout" in names else (0, 0)
+    rows = 2 if len(names) > 3 or (len(others) == 2 and high > 1.6 * height) else 1
+    columns = [others[start : start + rows] for start in range(0, len(others), rows)]
+    widths = [wide] * bool(wide) + [width] * len(columns)
+    columns = [["layout"]] * bool(wide) + columns
+    height = max(high, rows * (height + ("register" in names)))
+    figure = Picture(figsize=(sum(widths), height), layout="constrained")
+    grid = figure.add_gridspec(1, len(columns), width_ratios=widths)
+    for place, column in enumerate(columns):
+        cells = grid[place].subgridspec(len(column), 1, hspace=0.06).subplots(squeeze=False)
+        for name, ax in zip(column, cells.flat, strict=True):
+            _PICTURES[name][0](ax, scene)
+    return figure
+
+
+def _check(names: Sequence[str], scene: Scene) -> None:
+    if not scene.pictures:
+        raise InputError("There is nothing to draw: no shot was fully loaded, and there is no program.")
+    possible = ", ".join(scene.pictures)
+    if not names:
+        raise InputError(f"No picture was chosen. Choose from {possible}.")
+    for name in names:
+        if name not in _PICTURES:
+            raise InputError(
+                f"There is no picture {printable(repr(name), 40)}. Choose from {', '.join(_PICTURES)}."
+            )
+        if name not in scene.pictures:
+            raise InputError(f"The {name} picture needs {_PICTURES[name][1]}. Here, choose from {possible}.")

@@ -1,0 +1,136 @@
+"""Everything that a layout, program, set of shots or result gives to draw."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from camera_hw.decoding.decode import decode
+from camera_hw.decoding.result import Result
+from camera_hw.decoding.summary import assignment
+from camera_hw.errors import InputError, printable
+from camera_hw.files import PathLike, parse_json, read_text
+from camera_hw.layout.model import Layout
+from camera_hw.layout.query import Query, pin
+from camera_hw.program.model import Program
+from camera_hw.shots.model import Shots
+
+Drawable = Layout | Program | Shots | Result
+
+_KINDS: dict[str, type[Drawable]] = {"layout": Layout, "program": Program, "shots": Shots, "result": Result}
+
+
+class Shot(NamedTuple):
+    """One sample, as indices of the layout's atoms. `excited` includes those that the pins excite."""
+
+    name: str
+    excited: frozenset[int]
+    missing: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Scene:
+    query: Query | None = None
+    program: Program | None = None
+    result: Result | None = None
+    shot: Shot | None = None
+
+    @property
+    def rehearsal(self) -> bool:
+        return bool(self.result and self.result.rehearsal)
+
+    @property
+    def pictures(self) -> list[str]:
+        """The names of the pictures that there is something to draw in."""
+        result = self.result
+        available = {
+            "layout": self.query,
+            "register": self.program,
+            "pulse": self.program,
+            "weights": result and result.histogram and result.optimal_rate and self.query,
+            "witnesses": result and result.witness_rate and result.random_rate and self.query,
+            "densities": result and result.densities,
+        }
+        return [name for name, data in available.items() if data]
+
+    @property
+    def suited(self) -> list[str]:
+        """The pictures of the latest step that the value has been through."""
+        for names in (["layout", "weights", "witnesses"], ["layout", "register", "pulse"]):
+            if set(names) <= set(self.pictures):
+                return names
+        return self.pictures
+
+
+def asked(query: Query) -> str:
+    """The circuit and its pins, for a title."""
+    name = printable(query.layout.circuit.name, 30)
+    return f"{name}, {printable(assignment(query.pins), 44)}" if query.pins else name
+
+
+def scene_of(
+    source: Drawable | PathLike, *, pins: Mapping[str, int] | None = None, shot: int | None = None
+) -> Scene:
+    value = _load(source) if isinstance(source, str | os.PathLike) else source
+    if not isinstance(value, Drawable):
+        raise InputError(
+            f"A layout, program, shots or result can be drawn, not a {type(value).__name__}. "
+            "For a circuit, draw what compile_circuit gives."
+        )
+    if pins is not None and not isinstance(value, Layout):
+        raise InputError(f"Only a layout takes pins. Leave them out for the {value.kind}.")
+    if shot is not None and not isinstance(value, Shots):
+        raise InputError(
+            f"A shot can be chosen only from shots, as `run` saves them, not from a {value.kind}."
+        )
+    if isinstance(value, Layout):
+        return Scene(pin(value, pins or {}))
+    if isinstance(value, Program):
+        return Scene(value.query, value)
+    if isinstance(value, Result):
+        return _of_result(value)
+    scene = _of_result(decode(value))
+    return scene if shot is None else replace(scene, shot=_chosen(value, shot))
+
+
+def _load(path: PathLike) -> Drawable:
+    name = os.fspath(path)
+    mend = "Give a file that compile, program or run wrote, or that solve, decode or result saved with -o."
+    if name != "-" and not os.path.exists(name):
+        raise InputError(f"{name}: no such file. {mend}")
+    text = read_text(name)
+    document = parse_json(text, name) if text.lstrip().startswith("{") else {}
+    kind = _KINDS.get(str(document.get("kind")))
+    if not kind:
+        raise InputError(f"{name} is not a layout, program, shots or result file. {mend}")
+    return kind.from_document(document, name)
+
+
+def _of_result(result: Result) -> Scene:
+    query = result.program.query if result.program else None
+    if result.layout and not query:
+        query = pin(result.layout, result.pins or {})
+    if not query or result.best_shot is None:
+        return Scene(query, result.program, result)
+    if not set(result.best_shot) <= set(range(len(query.layout.atoms))):
+        raise InputError("The result's best_shot names atoms that its layout lacks. Decode the shots again.")
+    shot = Shot("best shot" if result.program else "heaviest set", frozenset(result.best_shot))
+    return Scene(query, result.program, result, shot)
+
+
+def _chosen(shots: Shots, number: int) -> Shot:
+    """A tiled shot is several samples, which are numbered copy by copy."""
+    if not shots.program:
+        raise InputError("These shots lack their program, so there is no layout to draw one of them on.")
+    query, copies = shots.program.query, shots.program.copies
+    count = len(shots.rydberg) * copies
+    if not isinstance(number, Integral) or not 0 <= number < count:
+        raise InputError(f"There is no shot {number!r}: there are {count}, numbered from 0.")
+    atoms = np.array(query.atoms)
+    excited = atoms[shots.rydberg_array().reshape(count, -1)[number]]
+    missing = atoms[~shots.loaded_array().reshape(count, -1)[number]]
+    name = f"shot {number}" if copies == 1 else "shot {}, copy {}".format(*divmod(number, copies))
+    return Shot(name, frozenset([*query.excited, *excited.tolist()]), frozenset(missing.tolist()))

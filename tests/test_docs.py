@@ -1,0 +1,133 @@
+"""Run the README and each page of docs/, top to bottom, in an empty folder.
+
+That is every ```python block, and every camera-hw command of a ```sh block. A block that needs AWS or a
+user's own file has `<!-- not run -->` on the line above it: its Python is only compiled, and its commands
+are only parsed. With or without that mark, a command that could reach AWS is only parsed. After
+`submit --rehearse`, the word JOB stands for the rehearsed job.
+"""
+
+import re
+import shlex
+import socket
+import textwrap
+from contextlib import suppress
+from itertools import groupby
+from pathlib import Path
+
+import pytest
+import typer
+
+import camera_hw as cam
+from camera_hw.cli.app import app, main
+from tests.offline import forget_aws
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(
+    r"(?P<mark><!-- not run\b[^\n]*-->\s*)?^ *```(?P<language>\w*)[^\n]*\n(?P<code>.*?)^ *```$", re.M | re.S
+)
+FOLLOWING_A_JOB = {"status", "result", "resume", "cancel"}
+
+
+def commands(script):
+    """The arguments of each camera-hw command in a shell script, up to any pipe or redirection."""
+    for line in script.replace("\\\n", " ").splitlines():
+        if "camera-hw" not in line:
+            continue
+        lexer = shlex.shlex(line, posix=True, punctuation_chars=True)
+        lexer.whitespace_split = True
+        for _, group in groupby(lexer, lambda word: bool(re.fullmatch(r"[|&;<>()]+", word))):
+            words = list(group)
+            while words and re.match(r"\w+=|\$$", words[0]):  # variables, or a prompt
+                del words[0]
+            if len(words) > 1 and Path(words[0]).name == "camera-hw":
+                yield words[1:]
+
+
+def parse(words):
+    """A command's options as the command line reads them. It raises on any that it does not know."""
+    command = typer.main.get_command(app)
+    if words and not words[0].startswith("-"):
+        command, words = command.commands[words[0]], words[1:]
+    with suppress(typer.Exit):  # --help and --version
+        return command.make_context("camera-hw", list(words)).params
+    return {}
+
+
+def runnable(words, rehearsed_job):
+    """The command as it can be run here. None if it could reach AWS, reads a pipe, or serves for ever."""
+    options = parse(words)
+    if words[0] == "submit":
+        safe = options.get("dry_run") or options.get("rehearse")
+        return [*words, "--yes"] if safe else None
+    if words[0] in FOLLOWING_A_JOB:
+        known = rehearsed_job and options.get("job") == "JOB" and not options.get("profile")
+        return [rehearsed_job if word == "JOB" else word for word in words] if known else None
+    return None if words[0] == "rehearse" or "-" in words else words
+
+
+def run_page(page):
+    text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
+    for block in BLOCK.finditer(text):
+        code, line = textwrap.dedent(block["code"]), text.count("\n", 0, block.start("code"))
+        if block["language"] == "python":
+            compiled = compile("\n" * line + code, str(page), "exec")  # so that errors name the page's line
+            if not block["mark"]:
+                exec(compiled, names)
+        elif block["language"] in ("sh", "bash"):
+            for typed in commands(code):
+                rehearsed = [job for job in cam.list_jobs() if job.rehearsal]
+                newest = max(rehearsed, key=lambda job: job.created).id if rehearsed else None
+                if (words := runnable(typed, newest)) and not block["mark"]:
+                    fine = (0, 10, 20) if "--dimacs" in words else (0,)
+                    assert main(words) in fine, (
+                        f"{page.name}, after line {line}: camera-hw {shlex.join(typed)}"
+                    )
+
+
+@pytest.fixture(autouse=True)
+def empty_offline_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    forget_aws(monkeypatch, tmp_path)
+    look_up = socket.getaddrinfo
+
+    def loopback_only(host, *arguments, **options):
+        if host not in ("127.0.0.1", "localhost"):
+            pytest.fail(f"The page tried to reach {host}.")
+        return look_up(host, *arguments, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_page_runs(page):
+    run_page(page)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_its_links_lead_to_files(page):
+    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    links = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ("```python\nx = 1\n```\n```python\nassert x == 2, 'ran'\n```", "ran"),
+        ("```sh\ncd . && camera-hw solve \\\n  absent.cnf | head  # it's missing\n```", "solve absent.cnf"),
+        ("<!-- not run -->\n```sh\ncamera-hw solve mine.cnf --shotz 5\n```", "shotz"),
+    ],
+)
+def test_a_wrong_page_fails(tmp_path, text, error):
+    (tmp_path / "page.md").write_text(text)
+    with pytest.raises(Exception, match=error):
+        run_page(tmp_path / "page.md")
+
+
+def test_only_dry_runs_and_rehearsals_are_runnable():
+    for line in ("submit p.json --shots 5 --yes", "submit p.json --shots 5 --s3 --dry-run", "cancel 2026-ab"):
+        assert runnable(line.split(), "rehearsal-1") is None
+    assert runnable(["result", "JOB"], None) is None
+    assert runnable(["result", "JOB"], "rehearsal-1") == ["result", "rehearsal-1"]
