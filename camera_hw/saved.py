@@ -68,7 +68,7 @@ class SavedToml(Saved):
 def _check_version(version: Any, newest: int, source: str) -> None:
     if type(version) is not int or version < 1:
         raise InputError(
-            f"{source}: format_version is {printable(version, 40)}, not a whole number from 1 up."
+            f"{source}: format_version is {printable(repr(version), 40)}, not a whole number from 1 up."
         )
     if version > newest:
         raise InputError(

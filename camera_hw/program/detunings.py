@@ -14,12 +14,12 @@ from camera_hw.program.spectrum import low_states
 from camera_hw.schedule.model import Schedule
 
 # In units of the diagonal interaction, so that they hold at any pitch.
-_UNIT = 0.44  # first guess: this much per unit of weight, and a share of the atom's tails
-_TAIL_SHARE = 0.5
+_UNIT = 0.45  # first guess: this much per unit of weight, and a share of the atom's tails
+_TAIL_SHARE = 0.4
 _SOFTNESS = 0.05  # states this close to the worst one count as well
 _WINDOW = 0.6
-_SPRING = 1.0  # how firmly the choice is held near the first guess
-_SITE_SPRING = 1.0
+_SPRING = 4.0  # how firmly the choice is held near the first guess
+_SITE_SPRING = 0.7
 
 _STATES_TIMES_ATOMS = 150_000
 _ROUNDS = 2
