@@ -45,11 +45,14 @@ def timed(call, repeats=1):
 
 
 def speed() -> None:
-    """Ours is timed through `run`, with its error estimate and shots; Bloqade only to its final state."""
+    """Bloqade is timed to its final state. `run` also validates, estimates its error and draws shots."""
     program = adder({"O1": 1, "O2": 0})
 
+    def final_state(accuracy):
+        return evolve(program.hamiltonian, C6, accuracy=accuracy, estimate_error=False)
+
     def ours(accuracy):
-        final = evolve(program.hamiltonian, C6, accuracy=accuracy, estimate_error=False)
+        final = final_state(accuracy)
         return optimal_share(program, final.states, final.probabilities), len(final.states)
 
     def theirs(pulse, **options):
@@ -66,14 +69,19 @@ def speed() -> None:
     theirs(king_shape(4, 0, duration=0.4))  # imports and compilation are not timed, on either side
     rivals = {}
     for name, options in (("default tolerance", {}), ("atol 1e-4", {"atol": 1e-4})):
-        rivals[name], (states, probabilities) = timed(lambda o=options: theirs(program, **o))
+        rivals[name], (states, probabilities) = timed(lambda o=options: theirs(program, **o), repeats=5)
         share = optimal_share(program, states, probabilities)
         print(f"  Bloqade, {name}: {rivals[name]:.2f} s, share {share:.4f}, {len(states):,} states")
     for accuracy in ("fast", "standard"):
-        seconds, _ = timed(lambda a=accuracy: cam.run(program, accuracy=a, seed=0), repeats=5)
         share, size = ours(accuracy)
-        ratios = ", ".join(f"{rival / seconds:.0f}× {name}" for name, rival in rivals.items())
-        print(f"  emulator, {accuracy}: {seconds:.3f} s, share {share:.4f}, {size:,} states; {ratios}")
+        print(f"  emulator, {accuracy}: share {share:.4f}, {size:,} states")
+        for what, call in (
+            ("to the final state, one thread", lambda a=accuracy: final_state(a)),
+            ("all of `run`", lambda a=accuracy: cam.run(program, accuracy=a, seed=0)),
+        ):
+            seconds, _ = timed(call, repeats=5)
+            ratios = ", ".join(f"{rival / seconds:.0f}× {name}" for name, rival in rivals.items())
+            print(f"    {what}: {seconds:.4f} s; {ratios}")
     seconds, shots = timed(lambda: cam.run(program, noise=True, seed=0))
     print(f"  emulator, with noise: {seconds:.1f} s, {shots.details['realisations']} realisations")
 

@@ -15,11 +15,13 @@ def available_bytes() -> int:
     return min([psutil.virtual_memory().available, *_cgroup_room()])
 
 
-def require(needed: float, what: str, mend: str) -> None:
+def require(needed: float, what: str, mend: str) -> int:
+    """Refuse if `needed` bytes are not free; otherwise say how many are."""
     if needed > (free := available_bytes()):
         raise InputError(
             f"{what} would need about {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB is free. {mend}"
         )
+    return free
 
 
 def _cgroup_room() -> list[int]:

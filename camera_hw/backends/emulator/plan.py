@@ -75,8 +75,8 @@ def runs_that_fit(plan: Plan, fewest: int = 1) -> int:
     """How many runs the memory holds at once. Refuses if that is under `fewest`."""
     states, needed = plan.cut.survey()
     mend = f"{USE_MPS} A lower --accuracy also needs less."
-    memory.require(fewest * needed, f"The emulator's basis of about {states:.2g} states", mend)
-    return max(fewest, int(memory.available_bytes() / needed))
+    free = memory.require(fewest * needed, f"The emulator's basis of about {states:.2g} states", mend)
+    return max(fewest, int(free / needed))
 
 
 def compile_kernels(hamiltonian: Hamiltonian) -> None:

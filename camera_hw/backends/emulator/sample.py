@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from networkx import connected_components, from_numpy_array
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from camera_hw.backends.emulator.evolve import evolve
 from camera_hw.backends.emulator.trajectories import noisy_excitations
@@ -79,9 +80,8 @@ def _independent_parts(hamiltonian: Hamiltonian, c6: float) -> tuple[list[np.nda
         # Dropping one coupling V for a time T moves the state by V·T/2 at most.
         costs = interactions(hamiltonian.positions[filled], c6) * hamiltonian.freeze_time / 2
     for weakest_link in (_NEGLIGIBLE, _NEGLIGIBLE / 30, _NEGLIGIBLE / 1000, 0):
-        parts = [
-            np.array(sorted(part)) for part in connected_components(from_numpy_array(costs > weakest_link))
-        ]
+        count, labels = connected_components(csr_array(costs > weakest_link), directed=False)
+        parts = [np.flatnonzero(labels == label) for label in range(count)]
         error = sum(np.delete(costs[part], part, axis=1).sum() for part in parts) / 2
         if error <= _NEGLIGIBLE:
             break
