@@ -16,9 +16,8 @@ from camera_hw.compiler.logic.network import Network
 from camera_hw.compiler.plan.planner import plan_tiles
 from camera_hw.gadgets.library import GadgetLibrary
 
-# Caps on one attempt, which keep the largest circuits to minutes.
-_MOST_PLAN_MOVES = 150_000
-_MOST_MOVES = 2_500_000
+_QUICK_PLAN_MOVES = 10  # per cell, at effort 0
+_MOST_MOVES = 2_500_000  # in one round, which keeps the largest circuits to minutes
 
 
 class Budget(NamedTuple):
@@ -36,9 +35,9 @@ def budget_for(gates: int) -> Budget:
     """Small circuits gain most from many starts, and large ones from going on with a few."""
     if gates <= 16:
         return Budget(4, (6, 3, 2), 600, 5000, (1.3, 0.3), (0.08, 0.01))
-    if gates <= 60:
-        return Budget(2, (4, 2, 2, 2), 1500, 5000, (1.1, 0.3), (0.15, 0.01))
-    return Budget(1, (2,) * 8, 500, 1200, (1.0, 0.25), (0.6, 0.03))
+    if gates <= 36:
+        return Budget(2, (8, 4, 2, 2), 1000, 5000, (1.0, 0.35), (0.25, 0.05))
+    return Budget(1, (2,) * 8, max(200, 40_000 // gates), max(900, 150_000 // gates), (1.0, 0.3), (1.5, 0.1))
 
 
 class Attempt(NamedTuple):
@@ -74,7 +73,7 @@ class Search:
             netlist = map_cells(
                 network, self.library, 0.6 if varied else 1, random.Random(f"{self.seed}/{lane}")
             )
-            work = min(budget.plan_moves * len(netlist.cells), _MOST_PLAN_MOVES)
+            work = len(netlist.cells) * (budget.plan_moves if self.anneal else _QUICK_PLAN_MOVES)
             draft = construct(
                 netlist, plan_tiles(netlist, self.library, dice, work, self._checkpoint), self.library
             )

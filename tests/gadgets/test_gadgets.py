@@ -46,7 +46,7 @@ def test_shape_counts_match_the_papers_census():
 
 
 def test_one_shape_is_kept_of_each_symmetry_class():
-    # There are 22 free polyplets of four cells and 94 of five, and each has some weighting that uses every atom.
+    # There are 22 free polyplets of four cells and 94 of five; not all have a weighting that uses every atom.
     for atoms, classes in ((4, 22), (5, 94)):
         shapes = {tuple(sites) for sites, _ in weighted_shapes(atoms, tuple(range(1, 33)), solid=False)}
         assert len(shapes) <= classes

@@ -14,7 +14,7 @@ from camera_hw.compiler.anneal.placing import MAX_OFFERS
 
 TAIL_PRICE = 0.02  # in atoms: enough to choose among layouts of one size, too little to buy an atom
 
-_OUTSIDE_PRICE = 0.01, 0.6  # for each atom and each site beyond the window, at start and end
+_OUTSIDE_PRICE = 0.02, 1.5  # for each atom and each site beyond the window, at start and end
 _STEPS = 20
 _MARGIN = 12
 _BATCH = 20_000  # moves between two looks at Ctrl-C
@@ -48,6 +48,8 @@ def cool(
     """The best layout seen, the first included. Atoms outside `window` cost more and more as it cools."""
     sites = draft.sites(catalogue)
     span = np.ptp(sites, axis=0) + 1
+    if window and (span[0] > span[1]) != (window[0] > window[1]):
+        window = window[1], window[0]
     size = np.maximum(span, window or 0) + 2 * _MARGIN
     centred = draft.shifted((size - span) // 2 - sites.min(axis=0))
     mounted = mount(centred, catalogue, tuple(size), dice, window=window)

@@ -43,9 +43,9 @@ class Netlist:
 def map_cells(network: Network, library: GadgetLibrary, greed: float, rng: random.Random) -> Netlist:
     """One cell per gate, then each merge that the library allows, taken with probability `greed`."""
     cover = _Cover(network, library)
+    cover.merge_siblings(greed, rng)
     if network.simplify:
         cover.merge_cones(greed, rng)
-    cover.merge_siblings(greed, rng)
     cells = list(cover.cells.values())
     carried = {net for cell in cells for net in cell.nets}
     cells += [
@@ -90,7 +90,7 @@ class _Cover:
         cuts: dict[int, list[Cut]] = {}
         for number in self.network.nodes:
             cuts[number] = cuts_of(self.network, number, cuts, 3)
-        merged: set[int] = set()
+        merged = {n for n in self.network.nodes if n not in self.cells or len(self.cells[n].logic.tables) > 1}
         for root in reversed(self.network.nodes):
             for cut in sorted(cut for cut in cuts[root] if len(cut) == 3):
                 cone = self.network.cone([root], cut)

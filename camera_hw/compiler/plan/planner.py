@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from camera_hw.compiler.logic.mapping import MAX_WIRED_SLOTS, Netlist
+from camera_hw.compiler.logic.mapping import MAX_WIRED_SLOTS, Netlist, gadget_atoms
 from camera_hw.compiler.plan import moves
 from camera_hw.compiler.plan.reshape import compacted, squeezed, stretched
 from camera_hw.compiler.plan.tiles import (
     CELL,
     COST,
-    CROSSING_COST,
+    FORK_SIDES,
     JOURNAL,
     NET,
     NONE,
@@ -26,10 +26,12 @@ from camera_hw.compiler.plan.tiles import (
     undo,
 )
 from camera_hw.gadgets.library import GadgetLibrary, choices
+from camera_hw.gadgets.matching import COPY
 
-_CROSSING_COST = 20  # against 2 for a tile of wire
 _SPACING = 3
 _COOLING_STEPS = 24
+_BATCH = 200  # moves between two looks at Ctrl-C
+_MOST_SEARCH = 3 * 10**8  # moves times tiles, since one move can search the whole floor
 _HOT, _COLD = 6.0, 0.8
 _LANE = 6  # a compacted plan gets a free row and column in every so many
 _FEW_CELLS = 10  # up to here, single moves compact a plan by themselves
@@ -56,16 +58,17 @@ def plan_tiles(
     terminal_of = first[nets != NONE]
     large = len(netlist.cells) > _FEW_CELLS and len(terminal_of) > 0
     loose = np.zeros(2 * len(floor.net_of) + 6 * SLOTS, dtype=np.int64)
-    batch = work // _COOLING_STEPS if len(terminal_of) else 0
-    for step, temperature in enumerate(np.geomspace(_HOT, _COLD, _COOLING_STEPS) if batch else ()):
+    work = min(work, _MOST_SEARCH // len(floor.tiles)) if len(terminal_of) else 0
+    steps = min(_COOLING_STEPS, work // (2 * len(netlist.cells)))
+    for step, temperature in enumerate(np.geomspace(_COLD, _HOT, steps)[::-1]):
         if large:
             # Single moves cannot shrink a large plan, and cannot work in one with no free lanes.
             grid = compacted(_grid(floor))
             rows, columns = (np.arange(step % _LANE, size, _LANE) for size in grid.shape[:2])
             floor = _with_tiles(floor, stretched(grid, rows, columns))
-        for done in range(0, batch, 1000):
+        for done in range(0, work // steps, _BATCH):
             checkpoint()
-            moves.move_cells(floor, terminal_of, loose, temperature, min(1000, batch - done))
+            moves.move_cells(floor, terminal_of, loose, temperature, min(_BATCH, work // steps - done))
     grid = compacted(compacted(_grid(floor))) if large else squeezed(_grid(floor))
     serves = grid[..., SERVES:CELL]
     return Plan(grid[..., CELL], grid[..., NET:SERVES], np.where(serves == NONE, NONE, serves % SLOTS))
@@ -105,7 +108,7 @@ def _first_floor(
     for net, ring in enumerate(ring for ring in rings.values() if len(ring) > 1):
         net_of[ring], next_terminal[ring] = net, np.roll(ring, -1)
     tally = np.zeros(5, dtype=np.int64)
-    tally[CROSSING_COST] = _CROSSING_COST
+    tally[FORK_SIDES] = 4 if gadget_atoms(library, COPY, (4,)) else 3
     empty, buckets = np.zeros((0, 0), dtype=np.int32), np.zeros(64, dtype=np.int32)
     home, facing = np.zeros(count, dtype=np.int64), _facing(netlist, library)
     floor = Floor(empty, home, net_of, next_terminal, facing, tally, empty, empty, empty, buckets, dice)

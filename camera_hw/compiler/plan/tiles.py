@@ -17,9 +17,10 @@ NET, SERVES, CELL = 0, 4, 8
 NONE, WALL = -1, -2
 SLOTS = 8  # terminal = cell * SLOTS + slot
 
-# Entries of `tally`.
-COST, JOURNAL, STAMP, WIDTH, CROSSING_COST = range(5)
+# Entries of `tally`. FORK_SIDES is the most wires that the library's fan-outs take.
+COST, JOURNAL, STAMP, WIDTH, FORK_SIDES = range(5)
 LINK_COST = 2
+CROSSING_COST = 20
 FORK_COST = 1
 BEND_COST = 1  # bends are free on the atom grid, but they keep a plan from being compacted
 
@@ -77,7 +78,7 @@ def _junction_cost(floor: Floor, tile: int) -> int:
     if used == 2:
         return BEND_COST * (row[0] != row[2])
     if used == 4 and row[0] != row[1]:
-        return floor.tally[CROSSING_COST]
+        return CROSSING_COST
     return FORK_COST * max(0, used - 2)
 
 
@@ -218,9 +219,11 @@ def _toll(floor: Floor, tile: int, heading: int, net: int, partner: int) -> int:
     free = sides_of(floor, tile, NONE)
     if free == 4:
         return LINK_COST
+    if sides_of(floor, tile, net) == floor.tally[FORK_SIDES]:
+        return 0
     if sides_of(floor, tile, net):
         return LINK_COST + FORK_COST - BEND_COST * (free == 2 and row[0] != row[2])
-    return (LINK_COST + floor.tally[CROSSING_COST]) * (free == 2 and row[heading] == NONE)
+    return (LINK_COST + CROSSING_COST) * (free == 2 and row[heading] == NONE)
 
 
 @lean

@@ -1,0 +1,99 @@
+"""Atoms, time and memory of `camera-hw compile`, start-up included, at default effort.
+
+From the project's root: python -m benchmarks.compiler [named] [random] [large] [scaling]
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import camera_hw as cam
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+class Measured(NamedTuple):
+    atoms: int
+    window: str
+    crossings: int
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return (
+            f"{self.atoms:,} | {self.window} | {self.crossings} | {self.seconds:.1f} | {self.megabytes:.0f}"
+        )
+
+
+def measure(source: str, *flags: str, text: str = "") -> Measured:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "layout.json"
+        if text:
+            source = str(Path(folder) / source)
+            Path(source).write_text(text)
+        command = [sys.executable, "-m", "camera_hw", "compile", source, "-o", str(output), *flags]
+        start = time.perf_counter()
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds, child.returncode = time.perf_counter() - start, status
+        if status:
+            raise SystemExit(f"{' '.join(command)} failed")
+        layout = json.loads(output.read_text())
+    window = "×".join(str(1 + max((atom[axis] for atom in layout["atoms"]), default=-1)) for axis in "xy")
+    crossings = sum(gadget["name"].startswith("crossing") for gadget in layout["gadgets"])
+    return Measured(len(layout["atoms"]), window, crossings, seconds, usage.ru_maxrss / 1024)
+
+
+def random_bench(gates: int, seed: int) -> str:
+    command = [sys.executable, str(SHARED / "tools" / "random_circuit.py"), str(gates), str(seed)]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def as_bench(circuit: cam.Circuit) -> str:
+    lines = [f"INPUT({name})" for name in circuit.inputs] + [f"OUTPUT({name})" for name in circuit.outputs]
+    return "\n".join(
+        lines + [f"{name} = {op}({', '.join(operands)})" for name, op, operands in circuit.gates]
+    )
+
+
+def row(name: str, measured: object) -> None:
+    print(f"| {name} | {measured} |", flush=True)
+
+
+def main() -> None:
+    parts = sys.argv[1:] or ["named", "random", "large", "scaling"]
+    measure("full-adder", "--effort", "0.01")  # warms numba's cache
+    print("| Circuit | Atoms | Window | Crossings | Seconds | MB |\n|---|---|---|---|---|---|")
+    if "named" in parts:
+        for flags in (("--device", "aquila"), ("--no-simplify",), ("--no-simplify", "--gadgets", "paper")):
+            for name in ("three-gate", "full-adder", "multiplier"):
+                row(f"{name} {' '.join(flags)}", measure(name, *flags))
+        row("three-bit multiplier", measure("m.bench", text=as_bench(cam.array_multiplier(3))))
+    if not SHARED.is_dir():
+        print("The rest needs ../shared.")
+        return
+    if "random" in parts:
+        for gates in (3, 5, 8):
+            runs = [measure("r.bench", "--no-simplify", text=random_bench(gates, seed)) for seed in range(25)]
+            atoms = [run.atoms for run in runs]
+            spread = f"median {statistics.median(atoms)}, {min(atoms)} to {max(atoms)}"
+            row(
+                f"{gates} random gates, 25 seeds",
+                f"{spread} | | | at most {max(r.seconds for r in runs):.1f} |",
+            )
+    if "large" in parts:
+        for name in ("c17.bench", "c432.bench"):
+            row(name, measure(str(SHARED / "data" / "circuits" / name)))
+    if "scaling" in parts:
+        for gates in (10, 30, 100, 300):
+            row(f"{gates} random gates", measure("r.bench", "--no-simplify", text=random_bench(gates, 0)))
+
+
+if __name__ == "__main__":
+    main()
