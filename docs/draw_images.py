@@ -10,7 +10,8 @@ IMAGES = Path(__file__).parent / "images"
 def main() -> None:
     result = cam.solve("full-adder", {"O1": 1, "O2": 0}, seed=1)
     tiled = cam.build_program(cam.compile_circuit(cam.read_circuit("three-gate")), tile=True)
-    factors = cam.solve("multiplier", {"O1": 0, "O2": 1, "O3": 1, "O4": 0}, backend="exact")
+    multiplier = cam.compile_circuit(cam.read_circuit("multiplier"))
+    factors = cam.solve(multiplier, {"O1": 0, "O2": 1, "O3": 1, "O4": 0}, backend="exact")
     figures = {
         "overview": cam.plot(result, ["layout", "weights"]),
         "program": cam.plot(tiled, ["register", "pulse"]),

@@ -78,7 +78,7 @@ def _title(query: Query, shot: Shot | None) -> list[str]:
     layout = query.layout
     size = f"{counted(len(layout.atoms), 'atom')}, W* = {layout.reference_weight}"
     if len(query.atoms) < len(layout.atoms):
-        size += f"; the pins leave {len(query.atoms):,}, with target {query.target_weight}"
+        size += f"; pins leave {len(query.atoms):,}, target {query.target_weight}"
     if not shot or not layout.atoms:
         return [asked(query), size]
     return [asked(query), size, f"{shot.name}, {_reading(query, shot)}"]

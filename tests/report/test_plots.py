@@ -64,7 +64,7 @@ def test_the_layout_shows_the_best_or_the_chosen_shot(shots):
 def test_pins_show_the_branch_cut(program):
     assert "branch cut" not in legend(drawn(program.layout)[0])
     (ax,) = drawn(program.layout, pins={"b": 0})
-    assert "branch cut" in legend(ax) and "the pins leave 6, with target 4" in ax.get_title("left")
+    assert "branch cut" in legend(ax) and "pins leave 6, target 4" in ax.get_title("left")
 
 
 def test_a_tiled_shot_is_numbered_copy_by_copy(program):
