@@ -61,17 +61,14 @@ def random_queries() -> None:
             for mode, found in shares.items():
                 found.append(measured(layout, {circuit.outputs[0]: 1}, detuning=mode).optimal_rate.value)
     for mode, found in shares.items():
-        print(
-            f"{len(found)} satisfiable random circuits, {mode}: mean {statistics.mean(found):.1%}, least {min(found):.1%}"
-        )
+        summary = f"mean {statistics.mean(found):.1%}, least {min(found):.1%}"
+        print(f"{len(found)} satisfiable random circuits, {mode}: {summary}")
 
 
 def main() -> None:
     parts = sys.argv[1:] or ["default", "tuned", "paper", "ground", "random"]
     adder = compiled("full-adder")
-    print(
-        "| Query | Atoms | Two-level | Per-site | Two-level, noise | Per-site, noise | Witness, noise | Guessing |"
-    )
+    print("| Query | Atoms | Two-level | Per-site | Both, with noise | | Witness, noise | Guessing |")
     print("|---" * 8 + "|")
     if "default" in parts:
         for name, options in (("three-gate", {}), ("three-gate --no-simplify", {"simplify": False})):
@@ -92,16 +89,16 @@ def main() -> None:
             for pitch in (4.5, 5):
                 result = measured(layout, pins, schedule="paper", pitch=pitch)
                 print(
-                    f"Paper's pulse and gadgets, {pins or 'free'}, {len(result.densities)} atoms, {pitch} µm: "
-                    f"{optimal(result)} optimal, {result.shots.independent / SHOTS:.1%} independent (paper: {published})"
+                    f"Paper's pulse and gadgets, {pins or 'free'}, {len(result.densities)} atoms, "
+                    f"{pitch} µm: {optimal(result)} optimal, "
+                    f"{result.shots.independent / SHOTS:.1%} independent (paper: {published})"
                 )
     if "ground" in parts:
         multiplier = compiled("multiplier")
         for number, mode in product((1, 2, 3, 4, 6, 9), ("two-level", "per-site")):
             pins = {f"O{k + 1}": number >> k & 1 for k in range(4)}
-            print(
-                f"Product {number}, {mode}: {cam.ground_state(cam.build_program(multiplier, pins, detuning=mode))}"
-            )
+            program = cam.build_program(multiplier, pins, detuning=mode)
+            print(f"Product {number}, {mode}: {cam.ground_state(program)}")
     if "random" in parts and SHARED.is_dir():
         random_queries()
 

@@ -1,6 +1,5 @@
 """Run independent solves on several cores, without making Ctrl-C wait for them."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -9,10 +8,6 @@ from typing import TypeVar
 from camera_hw.progress import Advance
 
 T = TypeVar("T")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_all(jobs: Sequence[Callable[[Advance], T]], threads: int, advance: Advance) -> list[T]:

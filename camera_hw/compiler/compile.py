@@ -13,7 +13,7 @@ from camera_hw.files import PathLike
 from camera_hw.gadgets.library import GadgetLibrary, load_gadgets
 from camera_hw.layout.model import Layout
 
-MAX_GATES = 1500
+MAX_GATES = 1200
 MAX_EFFORT = 1000
 
 

@@ -10,8 +10,9 @@ from camera_hw.backends.emulator.basis import Basis
 from camera_hw.backends.emulator.plan import Plan, compile_kernels, make_plan, runs_that_fit
 from camera_hw.backends.emulator.wave import Atoms, Wave
 from camera_hw.backends.pulse import cut_into_steps, peak_rabi
-from camera_hw.backends.threads import run_all, usable_cores
+from camera_hw.backends.threads import run_all
 from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.workers import usable_cores
 
 
 @dataclass(frozen=True)

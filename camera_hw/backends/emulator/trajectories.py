@@ -11,9 +11,10 @@ from camera_hw.backends.emulator.plan import compile_kernels, make_plan, runs_th
 from camera_hw.backends.emulator.wave import Wave
 from camera_hw.backends.noise import draw_realisation
 from camera_hw.backends.pulse import cut_into_steps
-from camera_hw.backends.threads import run_all, usable_cores
+from camera_hw.backends.threads import run_all
 from camera_hw.device.profile import Device
 from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.workers import usable_cores
 
 # Realisations are counted in work and not in time, so that a seed gives the same shots on any machine.
 _ROW_UPDATES = {"fast": 1e9, "standard": 5e9, "high": 25e9}

@@ -29,7 +29,7 @@ def sample_mps(
 ) -> Samples:
     """`truncation_error` in the details is the weight discarded over the whole pulse."""
     if not find_spec("tenpy"):
-        raise InputError("The mps backend needs TeNPy. Install it with: pip install 'camera-hw[mps]'")
+        raise InputError("The mps backend needs TeNPy. Install it with: pip install physics-tenpy")
     from camera_hw.backends.mps.tdvp import evolve_chain
 
     rabi, atoms = peak_rabi(hamiltonian), len(hamiltonian.sites)
