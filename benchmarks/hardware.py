@@ -14,7 +14,7 @@ import numpy as np
 import camera_hw as cam
 from camera_hw.backends.emulator.sample import sample_emulator
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.shots.readers.bloqade import _as_ahs
+from camera_hw.shots.readers.bloqade import ahs_from_task_ir
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "aquila"
 SHOTS = 20_000
@@ -30,7 +30,7 @@ def runs(atoms: str) -> Iterator[tuple[str, Hamiltonian, cam.Shots]]:
     (batch,) = json.loads(path.read_text()).values()
     for number, entry in batch["tasks"]:
         (task,) = entry.values()
-        hamiltonian = Hamiltonian.from_ahs(_as_ahs(task["task_ir"]))
+        hamiltonian = Hamiltonian.from_ahs(ahs_from_task_ir(task["task_ir"]))
         yield f"13 atoms, task {number}", hamiltonian, cam.read_shots(path, task=number)
 
 

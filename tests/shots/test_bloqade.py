@@ -3,6 +3,7 @@ import json
 
 import pytest
 
+from camera_hw.backends.handoff import to_bloqade
 from camera_hw.decoding.decode import decode
 from camera_hw.errors import InputError
 from camera_hw.program.build import build_program
@@ -102,6 +103,19 @@ def test_batches_that_bloqade_itself_saves():
     for saved in (pulse.bloqade.python().run(50), pulse.braket.local_emulator().run(50, steps=50)):
         theirs = saved.report().rydberg_densities().to_numpy()[0]
         assert decode(json.loads(dumps(saved))).densities == pytest.approx(theirs)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_program_through_bloqades_hardware_compiler(programs, tmp_path):
+    from bloqade.analog import dumps
+
+    def saved(pulse):
+        return json.loads(dumps(pulse.quera.mock(state_file=str(tmp_path / "mock")).run(5)))
+
+    pulse = to_bloqade(programs[0])
+    shots = read_shots(saved(pulse), program=programs[0])
+    assert len(shots.rydberg) == 5 and "random bits" in shots.notes[0]
+    assert "parallelized" in read_shots(saved(pulse.parallelize(30))).notes[1]
 
 
 def test_the_real_batch(shared):

@@ -80,6 +80,13 @@ def _read(entries: list[Any], program: Program | None, only: int | None, name: s
         raise InputError(f"The tasks of {name} have different registers. Pick one with --task N (task=N).")
     if any(_settings(task) != _settings(tasks[0]) for task in tasks):
         notes.append("The tasks ran different programs, and the totals mix them. Pick one with --task N.")
+    if any("MockBackend" in (task.body.get("backend") or ()) for task in tasks):
+        notes.append("Bloqade's mock backend made these shots. They are random bits, not measurements.")
+    if not program and any(task.body.get("parallel_decoder") for task in tasks):
+        notes.append(
+            "Bloqade parallelized this register. It is read whole, so a shot counts as loaded only if every "
+            "copy is, and the figures differ from Bloqade's report."
+        )
     return merge_shots([_shots(task, program, name) for task in tasks], notes=notes)
 
 
@@ -94,13 +101,13 @@ def _task(number: int, kind: str, body: Mapping[str, Any], name: str) -> _Task:
         geometry = _unwrap(_unwrap(_unwrap(body["emulator_ir"])[1]["register"])[1]["geometry"])[1]
         return _Task(number, kind, body, np.array(geometry["sites"], float), tuple(geometry["filling"]), None)
     try:
-        ran = Hamiltonian.from_ahs(body["task_ir"].get("program") or _as_ahs(body["task_ir"]))
+        ran = Hamiltonian.from_ahs(body["task_ir"].get("program") or ahs_from_task_ir(body["task_ir"]))
     except InputError as error:
         raise InputError(f"{name}, task {number}: {error}.") from None
     return _Task(number, kind, body, ran.positions, ran.filling, ran)
 
 
-def _as_ahs(task_ir: Mapping[str, Any]) -> dict[str, Any]:
+def ahs_from_task_ir(task_ir: Mapping[str, Any]) -> dict[str, Any]:
     """QuEra's task specification holds the same SI numbers as Braket's document, under other names."""
     fields = task_ir["effective_hamiltonian"]["rydberg"]
     names = {"amplitude": "rabi_frequency_amplitude", "phase": "rabi_frequency_phase", "detuning": "detuning"}
