@@ -19,6 +19,7 @@ _EXPIRED = {"ExpiredToken", "ExpiredTokenException", "RequestExpired", "TokenRef
 _INVALID = {
     "InvalidClientTokenId", "UnrecognizedClientException", "InvalidAccessKeyId", "InvalidToken",
     "SignatureDoesNotMatch", "InvalidSignatureException", "IncompleteSignature", "RequestTimeTooSkewed",
+    "IncompleteSignatureException",
 }  # fmt: skip
 _MENDS = {
     "ValidationException": "Mend what it names: the program, bucket or reservation, or a spending limit.",

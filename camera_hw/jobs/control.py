@@ -6,7 +6,8 @@ from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.connect import reconnect
 from camera_hw.jobs.model import REJECTED, Job
 from camera_hw.jobs.refreshing import is_settled, poll, refresh
-from camera_hw.jobs.sending import search_patiently, send_remaining
+from camera_hw.jobs.resuming import send_as_confirmed
+from camera_hw.jobs.sending import search_patiently
 from camera_hw.jobs.store import BusyError, Record
 
 
@@ -33,7 +34,7 @@ def resume_job(job: Job | str, *, profile: str | None = None) -> Job:
             )
         if record.job.unsent:
             with reconnect(record.job, profile) as aws:
-                send_remaining(record, aws)
+                send_as_confirmed(record, aws)
         record.acknowledge()
     return record.job
 

@@ -130,13 +130,14 @@ class Job(Saved):
         notes = []
         for number, task in enumerate(self.tasks, 1):
             label = f"Task {number} of {len(self.tasks)}"
-            if task.reason or (task.status in _FINAL and task.status != "COMPLETED"):
+            as_asked = task.status == "COMPLETED" or (self.cancelled and task.status == "CANCELLED")
+            if task.reason or (task.status in _FINAL and not as_asked):
                 notes.append(f"{label} is {task.status}: {task.reason or 'Braket gave no reason.'}")
             if task.problem:
                 notes.append(f"{label}: {task.problem}")
             if task.twins:
                 notes.append(f"{label} exists twice. Cancel {', '.join(task.twins)} in the Braket console.")
-            if self.cancelled and task.unplaced:
+            if task.unplaced and (self.cancelled or task.status == REJECTED):
                 notes.append(f"{label} was not found at Braket. `camera-hw status {self.id}` looks again.")
             if self.cancelled and task.active and task.status != "CANCELLING":
                 notes.append(f"{label} is still {task.status}. `camera-hw cancel {self.id}` tries again.")

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import numbers
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from camera_hw.program.validate import check_limits
 DEFAULT_PREFIX = "camera-hw"
 MAX_SHOTS = 1_000_000
 MAX_TAGS = 48  # Braket takes 50, and two are ours
+MAX_PREFIX = 974  # an S3 key has 1024 bytes, and Braket adds /TASK-UUID/results.json
 
 _TAG_TEXT = r"[A-Za-z0-9 _.:/=+\-@]"
 
@@ -42,6 +44,8 @@ class Order:
         if self.s3 is not None:
             s3_location(self.s3)
         _check_tags(self.tags)
+        if self.reservation is None and not self.rehearse:
+            object.__setattr__(self, "reservation", _ambient_reservation(self.program.device.arn))
         pattern = r"arn:aws[a-z-]*:braket:[a-z0-9-]*:[0-9]{12}:[!-~]+"
         if self.reservation is not None and not re.fullmatch(pattern, self.reservation):
             raise InputError(
@@ -65,10 +69,10 @@ def s3_location(url: str) -> tuple[str, str]:
             "3 to 63 lower-case letters, digits, dots and hyphens."
         )
     prefix = (match[2] or "").strip("/") or DEFAULT_PREFIX
-    if len(prefix) > 1024 or re.search(r"""\.(/|$)|[{}\[\]<>\\|^~`%#"]|[^ -~]""", prefix):
+    if len(prefix) > MAX_PREFIX or re.search(r"""\.(/|$)|[{}\[\]<>\\|^~`%#"]|[^ -~]""", prefix):
         raise InputError(
-            f"Braket does not take the S3 prefix {printable(prefix, 80)}. Use up to 1024 ASCII characters, "
-            'without ./ or any of {}[]<>\\|^~`%#".'
+            f"Braket does not take the S3 prefix {printable(prefix, 80)}. Use up to {MAX_PREFIX} ASCII "
+            'characters, without ./ or any of {}[]<>\\|^~`%#".'
         )
     return match[1], prefix
 
@@ -79,6 +83,13 @@ def split_shots(shots: int, fewest: int, most: int) -> tuple[int, ...]:
     if rest == 0 or rest >= fewest:
         return (most,) * full + (rest,) * (rest > 0)
     return tuple((shots + k) // (full + 1) for k in reversed(range(full + 1)))
+
+
+def _ambient_reservation(device_arn: str) -> str | None:
+    """What the Braket SDK's DirectReservation block has set. Outside it, tasks queue and are billed apart."""
+    if os.environ.get("AMZN_BRAKET_RESERVATION_DEVICE_ARN") != device_arn:
+        return None
+    return os.environ.get("AMZN_BRAKET_RESERVATION_TIME_WINDOW_ARN") or None
 
 
 def _is(value: object, kind: type) -> bool:

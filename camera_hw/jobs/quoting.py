@@ -87,7 +87,7 @@ def offline_quote(order: Order, why: str) -> Quote:
 def live_plan(order: Order, aws: Aws) -> Plan:
     """Only reads: nothing is created or stored."""
     reply, program = aws.device(), order.program
-    capabilities = _capabilities(reply)
+    capabilities = read_capabilities(reply)
     device = _live_device(capabilities, order)
     rehearsal = "rehearsal" in str(reply.get("deviceName")).lower()
     route = Route(
@@ -171,7 +171,7 @@ def _check_schema(program: Program) -> None:
         raise InputError(f"Braket's schema refuses the program ({reason}). Build it again.") from None
 
 
-def _capabilities(reply: Mapping[str, Any]) -> dict[str, Any]:
+def read_capabilities(reply: Mapping[str, Any]) -> dict[str, Any]:
     try:
         document = reply["deviceCapabilities"]
         return dict(json.loads(document) if isinstance(document, str) else document)

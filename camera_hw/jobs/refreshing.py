@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from camera_hw.errors import InputError, printable
+from camera_hw.errors import InputError, printable, warn
 from camera_hw.files import decode_text, parse_json
 from camera_hw.jobs.aws import Aws
 from camera_hw.jobs.aws_errors import ServiceError
@@ -32,7 +32,12 @@ def uncollected(record: Record) -> list[int]:
 
 
 def refresh(record: Record, aws: Aws) -> None:
-    search(record, aws)
+    try:
+        search(record, aws)
+    except ServiceError as error:
+        if error.kind != "refused":
+            raise
+        warn(f"A task whose reply was lost cannot be looked for. {error}")
     for index, task in enumerate(record.job.tasks):
         if task.active:
             poll(record, aws, index)
@@ -91,6 +96,9 @@ def _collect(record: Record, aws: Aws, index: int) -> None:
         else:
             problem = f"no usable results at s3://{record.job.options.bucket}/{_key(record, index)}. {error}"
             record.change_task(index, problem=printable(problem))
+    else:
+        if record.job.tasks[index].status == EXPIRED:  # S3 was only out of reach, or the object archived
+            record.change_task(index, status="COMPLETED", reason="")
 
 
 def _fetch(record: Record, aws: Aws, index: int) -> None:

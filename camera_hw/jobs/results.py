@@ -13,7 +13,7 @@ from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.connect import reconnect
 from camera_hw.jobs.model import Job, now
 from camera_hw.jobs.refreshing import is_settled, read_results, refresh, uncollected
-from camera_hw.jobs.sending import send_remaining
+from camera_hw.jobs.resuming import send_as_confirmed
 from camera_hw.jobs.store import Record
 from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots
@@ -90,8 +90,9 @@ def _follow(record: Record, aws: Aws, deadline: float) -> None:
     while True:
         try:
             with record.locked(timeout=max(deadline - time.monotonic(), 30)):
-                _finish_sending(record, aws)
+                # What is already paid for is fetched first, in case the rest cannot be sent.
                 refresh(record, aws)
+                _finish_sending(record, aws)
                 if _stored(record):
                     record.acknowledge()
         except ServiceError as error:
@@ -119,10 +120,11 @@ def _finish_sending(record: Record, aws: Aws) -> None:
             f"Job {job.id} was interrupted. Finishing it, within the USD {job.cost_usd:,.2f} confirmed then."
         )
         try:
-            send_remaining(record, aws)
+            send_as_confirmed(record, aws)
         except RunError:
             if not record.job.halted:
                 raise
+        refresh(record, aws)
 
 
 def _waiting_for(job: Job) -> str:

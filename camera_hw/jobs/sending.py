@@ -115,6 +115,11 @@ def _attempt(record: Record, aws: Aws, index: int, text: str) -> ServiceError | 
 
 def _aftermath(record: Record) -> str:
     job = record.job
+    if job.status == REJECTED and any(task.unplaced for task in job.tasks):
+        return (
+            f"Job {job.id} is recorded as rejected, but an earlier request got no answer and may have "
+            f"created the task. Before you submit again, look for it with `camera-hw status {job.id}`."
+        )
     if job.status == REJECTED:
         return f"Job {job.id} is recorded as rejected. No task was created, so nothing is charged."
     return (

@@ -95,6 +95,8 @@ def place(order: Order, *, confirm: Callable[[Quote], None], announce: Callable[
             aws.create_bucket(plan.options.bucket)
         record = Record.open(offer.resumes) if offer.resumes else Record(_new_job(order, plan))
         with nullcontext() if offer.resumes else record.created(order.program), record.locked():
+            if offer.cost_usd > record.job.cost_usd:  # an interrupted job, confirmed again at a new price
+                record.change(cost_usd=offer.cost_usd)
             send_remaining(record, aws)
             announce(record.job, offer)
             # Last of all: until the user has the job's id, repeating the submission must not pay again.

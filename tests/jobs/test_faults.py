@@ -88,6 +88,35 @@ def test_nothing_is_resent_while_the_search_is_denied(stub, program):
     assert stub.paid_shots() == WHOLE
 
 
+def test_a_denied_search_does_not_keep_paid_shots_from_the_user(stub, cli, program):
+    stub.faults.update(create=[None, LOST], search=[braket_error(403, "AccessDeniedException", "No")] * 9)
+    job = fail_to_send(program)
+    assert len(job_shots(job, partial=True).rydberg) == 1000
+    run = cli("status", job.id, "--json")
+    assert run.json["status"] == "INTERRUPTED" and "braket:SearchQuantumTasks" in run.err
+    assert stub.paid_shots() == [1000, 1000]
+
+
+def test_a_rejection_after_a_lost_reply_is_not_called_free(stub, program):
+    stub.search_lag, stub.faults["create"] = 4, [LOST, braket_error(400, "ValidationException", "Over limit")]
+    job = fail_to_send(program, "may have created the task")
+    assert "looks again" in " ".join(job.notes)
+    stub.tasks[0]["hidden"] = 0
+    assert job_status(job).tasks[0].arn == stub.tasks[0]["quantumTaskArn"]
+
+
+def test_a_higher_price_needs_a_new_confirmation(stub, program):
+    stub.faults["create"] = [None] + [THROTTLED] * len(sending.RESEND_PAUSES)
+    job = fail_to_send(program)
+    stub.capabilities["service"]["deviceCost"]["price"] = 0.02
+    for finish in (resume_job, job_shots):
+        with pytest.raises(RunError, match=r"now cost USD 50\.90, and USD 25\.90 was confirmed"):
+            finish(job)
+    assert stub.paid_shots() == [1000]
+    again = submit(program, shots=2500, max_cost=51)
+    assert (again.id, again.cost_usd, stub.paid_shots()) == (job.id, 50.9, WHOLE)
+
+
 @pytest.mark.parametrize(
     ("status", "code", "mend"),
     [
@@ -169,6 +198,7 @@ def test_a_job_stays_with_its_account_and_endpoint(stub, program, monkeypatch):
     [
         ("ExpiredTokenException", "have expired"),
         ("InvalidSignatureException", "does not accept the credentials"),
+        ("IncompleteSignatureException", "does not accept the credentials"),
         ("AccessDeniedException", "administrator"),
     ],
 )

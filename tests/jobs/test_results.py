@@ -10,7 +10,7 @@ import pytest
 from camera_hw.errors import CameraWarning, InputError, RunError
 from camera_hw.jobs import results
 from camera_hw.jobs.control import cancel_job, job_status
-from camera_hw.jobs.rehearsal.wire import braket_error
+from camera_hw.jobs.rehearsal.wire import braket_error, s3_error
 from camera_hw.jobs.results import job_result, job_shots
 from camera_hw.jobs.store import Record, home, list_jobs
 from camera_hw.jobs.submitting import submit
@@ -142,6 +142,16 @@ def test_after_90_days_the_objects_are_still_found(stub, queued):
     assert len(job_shots(queued).rydberg) == 1000
 
 
+def test_an_expired_task_completes_when_its_object_is_restored(stub, queued):
+    finish_all(stub)
+    stub.tasks.clear()
+    Record.open(queued).change(created=queued.created - timedelta(days=91))
+    stub.faults["download"] = [s3_error(403, "InvalidObjectState", "Archived")] * 6
+    assert job_status(queued).status == "EXPIRED"
+    job = job_status(queued)
+    assert (job.status, job.notes) == ("COMPLETED", ())
+
+
 def test_cancel_does_what_it_still_can(stub, queued):
     stub.tasks[0]["status"] = "RUNNING"
     stub.faults["cancel"] = [None, braket_error(403, "AccessDeniedException", "No")]
@@ -153,6 +163,7 @@ def test_cancel_does_what_it_still_can(stub, queued):
     assert len(job_shots(queued).rydberg) == 1000
     with pytest.warns(CameraWarning, match="nothing to cancel"):
         assert cancel_job(queued).status == "PARTIAL"
+    assert job_status(queued).notes == ()
 
 
 @pytest.mark.parametrize("name", ["..", "../outside", "", "a\x1b[2J", "x" * 300, "a\0", "*", "unknown"])

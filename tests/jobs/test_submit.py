@@ -62,6 +62,16 @@ def test_a_reservation_has_its_own_shot_range(stub, program):
     assert stub.tasks[0]["associations"] == [{"arn": RESERVATION, "type": "RESERVATION_TIME_WINDOW_ARN"}]
 
 
+def test_the_sdks_reservation_block_is_honoured(stub, program):
+    from braket.aws import DirectReservation
+
+    stub.device["deviceType"] = "QPU"
+    with DirectReservation(program.device.arn, RESERVATION):
+        submit(program, shots=1, max_cost=1)
+    submit(program, shots=1, max_cost=1)
+    assert stub.tasks[0]["associations"][0]["arn"] == RESERVATION and "associations" not in stub.tasks[1]
+
+
 def test_the_profile_is_remembered(stub, cli, program_file, no_credentials, tmp_path, monkeypatch):
     (tmp_path / "keys").write_text("[lab]\naws_access_key_id = dummy\naws_secret_access_key = dummy\n")
     monkeypatch.setenv("AWS_SHARED_CREDENTIALS_FILE", str(tmp_path / "keys"))
@@ -105,6 +115,7 @@ def test_the_cap_is_held_to_the_live_price(stub, program):
         {"s3": "bucket"}, {"s3": "s3://UPPER/x"}, {"s3": "s3://amazon-braket-a/../b"}, {"s3": "s3://abc/é"},
         {"tags": {"aws:x": "1"}}, {"tags": {"camera-hw-task": "1"}}, {"tags": {"a": "b\n"}},
         {"tags": {"a": 1}}, {"tags": {str(k): "" for k in range(49)}}, {"reservation": "tomorrow"},
+        {"s3": "s3://amazon-braket-a/" + "x" * 975},
     ],
 )  # fmt: skip
 def test_bad_options_are_refused_before_any_request(stub, program, options):
