@@ -1,6 +1,6 @@
 """Optimal shots under the default, the tuned and the paper's pulse, and the multiplier's ground states.
 
-From the project's root: python -m benchmarks.pulses [default] [tuned] [paper] [ground] [random]
+From the project's root: python -m benchmarks.pulses [default] [short] [tuned] [paper] [ground] [random]
 """
 
 import statistics
@@ -66,7 +66,7 @@ def random_queries() -> None:
 
 
 def main() -> None:
-    parts = sys.argv[1:] or ["default", "tuned", "paper", "ground", "random"]
+    parts = sys.argv[1:] or ["default", "short", "tuned", "paper", "ground", "random"]
     adder = compiled("full-adder")
     print("| Query | Atoms | Two-level | Per-site | Both, with noise | | Witness, noise | Guessing |")
     print("|---" * 8 + "|")
@@ -77,6 +77,10 @@ def main() -> None:
                 row(name, layout, pins)
         for pins in ADDER:
             row("full-adder", adder, pins)
+    if "short" in parts:
+        short = dict.fromkeys(("two-level", "per-site"), cam.load_schedule("short"))
+        row("three-gate, short", compiled("three-gate"), {"O1": 1}, short)
+        row("full-adder, short", adder, ADDER[1], short)
     if "tuned" in parts:
         for pins in ADDER:
             start = time.perf_counter()

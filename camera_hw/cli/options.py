@@ -82,7 +82,7 @@ COMPILING = (
 )
 PROGRAMMING = (
     _option("device", str, "aquila", "NAME", "aquila, aquila-tall, or a TOML profile."),
-    _option("schedule", str, "default", "NAME", "default, paper, or a TOML schedule."),
+    _option("schedule", str, "default", "NAME", "default, short, paper, or a TOML schedule."),
     _option("detuning", str, "two-level", "MODE", "two-level or per-site."),
     _option("pitch", float | None, None, "UM", "The lattice spacing in µm. Chosen by default."),
     _option("tile", bool, False, None, "Repeat the layout across the array, for more samples per shot."),

@@ -66,7 +66,7 @@ def sweep(
         Option(
             "--vary",
             metavar="NAME=A,B,...",
-            help="Values of rabi, tilt, light, heavy, start, lift, early, late or pitch; repeatable.",
+            help="Values of duration, rabi, tilt, light, heavy, start, lift, early, late or pitch.",
         ),
     ],
     pins: opt.Pins = None,

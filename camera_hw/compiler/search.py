@@ -44,11 +44,18 @@ def find_layout(
         search = Search(networks, library, window, budget, seed, effort > 0, None if executor else stop)
         label = "Placing atoms" + " (first run: building the compiler, about 20 s)" * is_cold(run_moves)
         with workers(executor, stop) as pool, progress.task(label, groups * sum(survivors)) as advance:
-            _, netlist, draft = _race(search, pool, groups, survivors, advance)
+            finalists = [attempt[1:] for attempt in _race(search, pool, groups, survivors, advance)]
     else:
-        netlist = Netlist((), tuple(networks[0].outputs))
-        draft = Draft(*new_tables(0, 0), np.zeros((0, 2), dtype=np.int64), 0)
-    return emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), settings)
+        nothing = Draft(*new_tables(0, 0), np.zeros((0, 2), dtype=np.int64), 0)
+        finalists = [(Netlist((), tuple(networks[0].outputs)), nothing)]
+    layouts = (
+        emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), settings)
+        for netlist, draft in finalists
+    )
+    # Queries mostly pin outputs to 1, and that deletes more atoms where the port is not negated.
+    return min(
+        layouts, key=lambda layout: sum(port.negated for port in layout.ports if port.role == "output")
+    )
 
 
 def _scaled(budget: Budget, effort: float) -> tuple[int, tuple[int, ...]]:
@@ -64,7 +71,8 @@ def _scaled(budget: Budget, effort: float) -> tuple[int, tuple[int, ...]]:
 
 def _race(
     search: Search, pool: Executor, groups: int, survivors: tuple[int, ...], advance: Callable[[float], None]
-) -> Attempt:
+) -> list[Attempt]:
+    """The attempts that tie for the fewest atoms, those with the weakest tails first."""
     width = search.budget.survivors[0]
     running = [list(range(group * width, (group + 1) * width)) for group in range(groups)]
     attempts: dict[int, Attempt] = {}
@@ -78,4 +86,5 @@ def _race(
         fewest = min(attempt.score.atoms for attempt in attempts.values())
         if search.window and fewest > 2 * math.prod(search.window):
             break  # no further round could bring this into the window
-    return min(attempts.values(), key=lambda attempt: attempt.score)
+    ranked = sorted(attempts.values(), key=lambda attempt: attempt.score)
+    return [attempt for attempt in ranked if attempt.score[:2] == ranked[0].score[:2]]

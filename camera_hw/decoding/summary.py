@@ -77,9 +77,9 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "weight", f"{result.best_weight} at best, for a target of {result.target_weight}"
     if isinstance(counts, Counts) and result.optimal_rate and result.witness_rate and result.random_rate:
         yield "independent", f"{counts.independent}, {_percent(counts.independent / counts.loaded)}"
-        yield "optimal", f"{counts.optimal}, {_share(result.optimal_rate)}, at weight {result.target_weight}"
-        yield "witnesses", f"{counts.witness}, {_share(result.witness_rate)}"
-        yield "by luck", f"{_share(result.random_rate)} of uniformly random inputs"
+        yield "optimal", f"{counts.optimal}, {percent(result.optimal_rate)}, at weight {result.target_weight}"
+        yield "witnesses", f"{counts.witness}, {percent(result.witness_rate)}"
+        yield "by luck", f"{percent(result.random_rate)} of uniformly random inputs"
     elif result.densities:
         shown = " ".join(f"{density:.2f}" for density in result.densities[:_DENSITIES])
         yield "densities", shown + " … (--json lists all)" * (len(result.densities) > _DENSITIES)
@@ -103,7 +103,7 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f}%" if share >= 0.001 or not share else f"{100 * share:.2g}%"
 
 
-def _share(rate: Rate) -> str:
+def percent(rate: Rate) -> str:
     if rate.low == rate.high:
         return _percent(rate.value)
     if not rate.value:

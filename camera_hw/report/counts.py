@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from camera_hw.decoding.result import Result
 from camera_hw.decoding.statistics import rate
-from camera_hw.decoding.summary import _share
+from camera_hw.decoding.summary import percent
 from camera_hw.layout.query import Query
 from camera_hw.report.scene import Scene
 from camera_hw.report.style import (
@@ -52,7 +52,7 @@ def draw_weights(ax: Axes, scene: Scene) -> None:
     ax.set_xlim(min(weights.min(), target - 2) - 0.7, max(weights.max(), target + 1) + 0.7)
     ax.set_ylim(0, 1.08 * (independent + violating).max())
     _whole_ticks(ax)
-    set_title(ax, _sampled(result), f"optimal: {_share(result.optimal_rate)}", rehearsal=scene.rehearsal)
+    set_title(ax, _sampled(result), f"optimal: {percent(result.optimal_rate)}", rehearsal=scene.rehearsal)
     set_axes(ax, "weight of the excited atoms", "samples")
     set_legend(ax, keys, columns=4)
 
@@ -95,7 +95,7 @@ def draw_witnesses(ax: Axes, scene: Scene) -> None:
     luck = loaded * (_chance_of_one(query) if result.witnesses else result.random_rate.value)
     baseline = ax.axhline(luck, color=VERMILION, ls="--", lw=1.3, clip_on=False, label="random inputs")
     ax.set_ylim(0, 1.08 * max(high.max(), luck))
-    found = f"witnesses: {_share(result.witness_rate)}; by luck {_share(result.random_rate)}"
+    found = f"witnesses: {percent(result.witness_rate)}; by luck {percent(result.random_rate)}"
     set_title(ax, _sampled(result), found, rehearsal=scene.rehearsal)
     set_axes(ax, label, "samples")
     set_legend(ax, [heights, interval, baseline], drop=28 + drop)

@@ -5,11 +5,13 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import NonNegativeInt, model_validator
 
+from camera_hw.display import Displayed
+from camera_hw.errors import printable
 from camera_hw.program.model import Program
 from camera_hw.saved import Saved
 
 
-class Shots(Saved):
+class Shots(Displayed, Saved):
     """One string of bits per shot, one bit per site, in the program's site order.
 
     `rydberg` is 1 where an atom was there before the pulse and gone after it. `present` is the image
@@ -42,6 +44,10 @@ class Shots(Saved):
             if not sites or set(map(len, rows)) - {sites} or "".join(rows).encode().translate(None, b"01"):
                 raise ValueError(f"every shot must be a string of {sites} bits, each 0 or 1")
         return self
+
+    def __str__(self) -> str:
+        source = printable(self.source) + " (rehearsal)" * self.rehearsal
+        return f"{len(self.rydberg)} of {len(self.filling)} sites, from {source}"
 
     @classmethod
     def from_arrays(

@@ -19,6 +19,7 @@ class Knob(NamedTuple):
 
 
 KNOBS = {
+    "duration": Knob(1, 0.15),  # scales the times, up to the device's maximum; noise favours less
     "rabi": Knob(1, 0.12),  # scales Ω
     "tilt": Knob(0, 0.25),  # lowers Ω early and raises it late, by this share
     "light": Knob(1, 0.10),  # scales the final detuning of weight-1 atoms
@@ -43,46 +44,49 @@ def adjusted(program: Program, settings: Mapping[str, float]) -> Schedule:
     """The program's schedule with these settings, and with its pitch and final detunings written out."""
     value = {name: knob.neutral for name, knob in KNOBS.items()} | {PITCH: program.pitch} | dict(settings)
     base, limits = program.schedule, program.device.limits
-    end = base.rabi.times[-1]
 
-    def reshaped(
-        waveform: Waveform, scale: float, bumps: Mapping[float, float]
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """A bump peaks at its share of the duration, and fades out over a third of it."""
-        times = list(waveform.times)
-        for peak in (round(share * end, 2) for share, height in bumps.items() if height):
-            if min(abs(peak - time) for time in times) > end / 8:
-                times.append(peak)
-        at = np.sort(times)
-        values = scale * np.interp(at, waveform.times, waveform.values)
-        for share, height in bumps.items():
-            values += height * (1 - abs(at / end - share) * 3).clip(0)
-        return at, values
-
-    times, rabi = reshaped(base.rabi, value["rabi"], {})
-    rabi = (rabi * (1 + value["tilt"] * (2 * times / end - 1))).clip(
-        0, max(limits.rabi_max, *base.rabi.values)
-    )
-    bias_times, bias = reshaped(base.bias, 1, {1 / 3: value["early"], 2 / 3: value["late"]})
+    times, rabi = _bumped(base.rabi, value["rabi"], {})
+    rabi *= 1 + value["tilt"] * (2 * times / times[-1] - 1)
+    bias_times, bias = _bumped(base.bias, 1, {1 / 3: value["early"], 2 / 3: value["late"]})
     # The local field follows the bias, and hardware needs it to keep its sign and its zeros.
-    bias = np.where(
-        np.interp(bias_times, base.bias.times, base.bias.values) == 0, 0, bias.clip(min(base.bias.values))
-    )
+    bias = bias.clip(min(base.bias.values)) * (np.interp(bias_times, base.bias.times, base.bias.values) != 0)
+    curves = {
+        "rabi": (times, rabi.clip(0, max(limits.rabi_max, *base.rabi.values))),
+        "offset": _bumped(base.offset, value["start"], {1 / 2: value["lift"]}),
+        "bias": (bias_times, bias),
+    }
+
+    old = np.unique(np.concatenate([at for at, _ in curves.values()]))
+    scale = min(value["duration"], max(1, limits.duration_max / old[-1]))
+    gaps = np.maximum(np.diff(old) * scale, np.diff(old).clip(max=limits.time_gap_min))
+    new = np.append(0, (np.floor(gaps / limits.time_grid + 1e-6) * limits.time_grid).cumsum())
     light, heavy = _levels(program)
-    return Schedule(
-        name="tuned",
-        emulation_only=base.emulation_only,
-        pitch=value[PITCH],
-        light=round(light * value["light"], 4),
-        heavy=round(heavy * value["heavy"], 4),
-        rabi=_rounded(times, rabi),
-        offset=_rounded(*reshaped(base.offset, value["start"], {1 / 2: value["lift"]})),
-        bias=_rounded(bias_times, bias),
+    return Schedule.model_validate(
+        {
+            "name": "tuned",
+            "emulation_only": base.emulation_only,
+            "pitch": value[PITCH],
+            "light": round(light * value["light"], 4),
+            "heavy": round(heavy * value["heavy"], 4),
+        }
+        | {
+            name: {"times": np.interp(at, old, new).round(9).tolist(), "values": (ys.round(4) + 0).tolist()}
+            for name, (at, ys) in curves.items()
+        }
     )
 
 
-def _rounded(times: np.ndarray, values: np.ndarray) -> Waveform:
-    return Waveform(times=tuple(times.tolist()), values=tuple((values.round(4) + 0).tolist()))
+def _bumped(waveform: Waveform, scale: float, bumps: Mapping[float, float]) -> tuple[np.ndarray, np.ndarray]:
+    """Times and scaled values. Each bump peaks at its share of the duration, and fades over a third of it."""
+    times, end = list(waveform.times), waveform.times[-1]
+    for peak in (round(share * end, 2) for share, height in bumps.items() if height):
+        if min(abs(peak - time) for time in times) > end / 8:
+            times.append(peak)
+    at = np.sort(times)
+    values = scale * np.interp(at, waveform.times, waveform.values)
+    for share, height in bumps.items():
+        values += height * (1 - abs(at / end - share) * 3).clip(0)
+    return at, values
 
 
 def _levels(program: Program) -> tuple[float, float]:

@@ -77,3 +77,9 @@ def test_default_detunings_do_not_depend_on_the_querys_answers():
         pulse = cam.build_program(layout, pins).hamiltonian
         levels.add(tuple(np.unique(pulse.detunings(pulse.freeze_time).round(4))))
     assert [len(values) for values in levels] == [2]
+
+
+@pytest.mark.parametrize("schedule", ["default", "short"])
+def test_the_legal_presets_pass_at_both_detunings(multiplier, schedule):
+    for detuning in ("two-level", "per-site"):
+        assert cam.build_program(multiplier, {}, schedule=schedule, detuning=detuning).checked

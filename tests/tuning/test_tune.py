@@ -44,7 +44,7 @@ def test_moderate_settings_stay_legal_with_two_values(program, steps):
 
 
 def test_tuning_mends_a_poor_pulse(program):
-    poor = adjusted(program, {"rabi": 0.45, "heavy": 0.8})
+    poor = adjusted(program, {"rabi": 0.25, "heavy": 0.7})
     start = cam.build_program(program.layout, {}, schedule=poor)
     found = cam.tune(start, evaluations=48, shots=500)
     assert found.evaluations == 48
@@ -137,3 +137,9 @@ def test_bad_input(words, tmp_path, capsys):
     assert main([*words, tmp_path / "layout.json", "-o", tmp_path / "out"]) == 2
     assert capsys.readouterr().err.startswith("Error: ")
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("scale", "duration"), [(0.5, 2.025), (1, 4), (3, 4)])
+def test_duration_scales_within_the_limits(program, scale, duration):
+    built = cam.build_program(program.layout, {}, schedule=adjusted(program, {"duration": scale}))
+    assert built.hamiltonian.duration == duration  # the last 50 ns cannot shrink
