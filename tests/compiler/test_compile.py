@@ -197,3 +197,10 @@ def test_ctrl_c_stops_the_workers_and_writes_nothing(tmp_path):
         assert child.wait(60) == 130
         assert child.stderr.read() == "Interrupted.\n"
     assert not list(tmp_path.iterdir())
+
+
+def test_a_walled_in_tree_far_from_its_next_terminal_is_reached():
+    rng = random.Random(1174)
+    circuit = random_circuit(1174, rng.randint(1, 7), rng.randint(1, 22), rng.randint(1, 6))
+    layout = cam.compile_circuit(circuit, gadgets="paper", simplify=False, seed=1174, effort=0)
+    assert len(layout.atoms) < 10_000

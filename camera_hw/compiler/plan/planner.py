@@ -75,23 +75,28 @@ def plan_tiles(
 
 
 def _wired(floor: Floor, terminal: int) -> Floor:
-    """Connect a terminal, opening lanes ever further around it until that works.
+    """Connect a terminal, opening lanes until that works: beside it, near its net's cells, then everywhere.
 
     With a lane after every row and column, each wire can be crossed and each free side is open.
     """
-    reach = 0
+    failures = 0
     while terminal not in floor.tiles[floor.home[terminal // SLOTS], SERVES:CELL]:
         floor.tally[JOURNAL], cost = 0, floor.tally[COST]
         if not connect(floor, terminal, 1 << 30):
             undo(floor, cost)
             grid = _grid(floor)
-            ends = floor.home[[terminal // SLOTS, floor.next_terminal[terminal] // SLOTS][: 1 + (reach > 0)]]
+            ends = (
+                np.flatnonzero(floor.net_of == floor.net_of[terminal]) if failures else np.array([terminal])
+            )
+            reach = failures if failures < 4 else max(grid.shape)
             around = np.arange(-2 - reach, reach)  # the grid starts one tile in from the wall
             rows, columns = (
                 np.add.outer(line, around).clip(0, size - 1)
-                for line, size in zip(np.divmod(ends, floor.tally[WIDTH]), grid.shape, strict=False)
+                for line, size in zip(
+                    np.divmod(floor.home[ends // SLOTS], floor.tally[WIDTH]), grid.shape, strict=False
+                )
             )
-            floor, reach = _with_tiles(floor, stretched(grid, rows, columns), margin=0), 2 * reach + 1
+            floor, failures = _with_tiles(floor, stretched(grid, rows, columns), margin=0), failures + 1
     return floor
 
 
