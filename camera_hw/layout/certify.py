@@ -36,7 +36,7 @@ def certify(
     """Raise CertificateError unless the optima weigh `reference_weight` and spell the truth table."""
     _check_references(circuit, len(atoms), ports, gadgets, wires)
     _check_composition(atoms, gadgets, wires)
-    _check_only_pins_are_used(len(atoms), gadgets, wires)
+    _check_only_pins_are_used(len(atoms), ports, gadgets, wires)
     signals = _Signals(len(atoms))
     optimum = 0
     for wire in wires:
@@ -50,7 +50,8 @@ def certify(
         functions += _tie_copies(signals, gadget, tables)
     if optimum != reference_weight:
         raise CertificateError(f"its parts give W* = {optimum}, not {reference_weight}")
-    wrong = differing_output(circuit, _realised_circuit(signals, functions, ports))
+    carriers = [*(wire[0] for wire in wires), *(atom for gadget in gadgets for atom in gadget.inputs)]
+    wrong = differing_output(circuit, _realised_circuit(signals, functions, ports, carriers))
     if wrong is not None:
         raise CertificateError(f"its optima do not compute output {wrong!r} of the circuit")
 
@@ -68,12 +69,18 @@ def _check_references(
     for port in ports:
         if (port.constant is not None) != (port.atom is None and port.role == "output"):
             raise CertificateError(f"port {port.name!r} has the wrong mix of atom and constant")
-    groups = [*wires, *(gadget.atoms for gadget in gadgets), *([p.atom] for p in ports if p.atom is not None)]
-    for group in groups:
+    for group in _groups(ports, gadgets, wires):
         if not group or len(set(group)) < len(group) or min(group) < 0 or max(group) >= count:
             raise CertificateError(
                 f"a gadget, wire or port repeats an atom or names one outside 0 to {count - 1}"
             )
+
+
+def _groups(
+    ports: Sequence[Port], gadgets: Sequence[PlacedGadget], wires: Sequence[Sequence[int]]
+) -> list[Sequence[int]]:
+    """The atoms of each wire, gadget and port."""
+    return [*wires, *(gadget.atoms for gadget in gadgets), *([p.atom] for p in ports if p.atom is not None)]
 
 
 def _check_composition(
@@ -110,11 +117,11 @@ def _check_composition(
 
 
 def _check_only_pins_are_used(
-    count: int, gadgets: Sequence[PlacedGadget], wires: Sequence[Sequence[int]]
+    count: int, ports: Sequence[Port], gadgets: Sequence[PlacedGadget], wires: Sequence[Sequence[int]]
 ) -> None:
-    """Sharing an inner atom would bind two parts in a way that the derived logic does not see."""
+    """A part or port on an inner atom would be bound in a way that the derived logic does not see."""
     users = [0] * count
-    for group in (*wires, *(gadget.atoms for gadget in gadgets)):
+    for group in _groups(ports, gadgets, wires):
         for atom in group:
             users[atom] += 1
     for number, gadget in enumerate(gadgets):
@@ -178,8 +185,13 @@ def _tie_copies(signals: _Signals, gadget: PlacedGadget, tables: list[tuple[int,
     return functions
 
 
-def _realised_circuit(signals: _Signals, functions: list[Function], ports: Sequence[Port]) -> Circuit:
-    """The netlist that the optima obey. Each signal needs one source, and none may feed itself."""
+def _realised_circuit(
+    signals: _Signals, functions: list[Function], ports: Sequence[Port], carriers: list[int]
+) -> Circuit:
+    """The netlist that the optima obey. Each signal needs one source, and none may feed itself.
+
+    That holds for the `carriers` that nothing reads, too: a floating signal would double the optima.
+    """
     drivers: dict[int, list[Gate]] = {}
     reads: dict[int, list[int]] = {}
 
@@ -209,6 +221,7 @@ def _realised_circuit(signals: _Signals, functions: list[Function], ports: Seque
 
     outputs = [port for port in ports if port.role == "output"]
     reads[-1] = [signals.of(port.atom)[0] for port in outputs if port.atom is not None]
+    reads[-1] += [signals.of(atom)[0] for atom in carriers]
     try:
         order = [root for root in TopologicalSorter(reads).static_order() if root != -1]
     except CycleError:

@@ -1,15 +1,20 @@
 """The pieces that a layout is made of."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from camera_hw.saved import Value
+
+# Far beyond any layout, and small enough that distances stay exact in floating point.
+Coordinate = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
 
 
 class Atom(Value):
     """A site of the king grid, in lattice units."""
 
-    x: int
-    y: int
+    x: Coordinate
+    y: Coordinate
     weight: Literal[1, 2]
 
 

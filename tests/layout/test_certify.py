@@ -100,3 +100,27 @@ def test_to_networkx():
         "weight": 1,
         "ports": [{"name": "y", "role": "output", "negated": True}],
     }
+
+
+def test_an_unused_input_on_an_inner_atom_is_caught():
+    """Pinning it would cut off rows of the truth table, and so prove a false unsat."""
+    document = or_layout().model_dump(mode="json")
+    document["circuit"]["inputs"].append("spare")
+    document["ports"].insert(2, {"name": "spare", "role": "input", "atom": None})
+    assert cam.Layout.from_document(document, "layout.json").ports[2].atom is None
+    document["ports"][2]["atom"] = 2
+    refused(document, "not a pin")
+
+
+def test_a_floating_wire_is_caught():
+    """It would give each row two optima."""
+    document = or_layout().model_dump(mode="json")
+    document["atoms"] += [{"x": x, "y": 0, "weight": 1} for x in (20, 21)]
+    document["wires"].append([8, 9])
+    refused(document | {"reference_weight": 6}, "no source")
+
+
+def test_coordinates_that_floating_point_would_merge_are_refused(document):
+    refused(
+        document | {"atoms": [atom | {"x": atom["x"] + 2**62} for atom in document["atoms"]]}, "atoms.0.x"
+    )
