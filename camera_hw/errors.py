@@ -1,5 +1,6 @@
 """What can go wrong, sorted by whose move it is next."""
 
+import inspect
 import warnings
 
 
@@ -20,7 +21,11 @@ class CameraWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, CameraWarning, stacklevel=3)
+    """Warn from the caller's own line, however deep in camera_hw the cause lies."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("camera_hw."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, CameraWarning, stacklevel=level)
 
 
 def printable(text: object, limit: int | None = None) -> str:

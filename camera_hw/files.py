@@ -12,6 +12,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from camera_hw.arguments import typed
 from camera_hw.errors import InputError, RunError, warn
 
 PathLike = str | os.PathLike[str]
@@ -27,6 +28,7 @@ _MARKS = (
 )
 
 
+@typed
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     """The content of a file, or of standard input for "-", with gzip undone."""
     try:
@@ -98,23 +100,33 @@ def read_toml(path: PathLike) -> dict[str, Any]:
     return document
 
 
+@typed
 def check_writable(path: PathLike) -> None:
     """Refuse an output path before the work that would fill it, so that no work is lost."""
     target = Path(path)
-    if target.is_dir():
+    try:
+        folder, parent, special = target.is_dir(), target.parent.is_dir(), _is_special(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another name.") from None
+    if folder:
         raise InputError(f"{path} is a folder. Give the name of a file to write.")
-    if not target.parent.is_dir():
+    if not parent:
         raise InputError(f"{path}: the folder {target.parent} does not exist. Create it first.")
-    if not os.access(target if target.is_char_device() else target.parent, os.W_OK):
+    if not os.access(target if special else target.parent, os.W_OK):
         raise InputError(f"{path}: the folder {target.parent} is not writable. Choose another.")
+
+
+def _is_special(path: Path) -> bool:
+    """Whether it is a device or a pipe, which must be written to and not replaced."""
+    return path.exists() and not path.is_file()
 
 
 def write_atomic(path: PathLike, content: str | bytes) -> None:
     """Replace a file in one step: after a crash it holds the old content or the new, never a part."""
     check_writable(path)
     data = content.encode() if isinstance(content, str) else content
-    if Path(path).exists() and not Path(path).is_file():
-        Path(path).write_bytes(data)  # a device or a pipe, which must not be replaced
+    if _is_special(Path(path)):
+        Path(path).write_bytes(data)
         return
     target = Path(path).resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")

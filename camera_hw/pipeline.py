@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
+from camera_hw.arguments import typed
 from camera_hw.backends.options import BACKENDS
 from camera_hw.backends.run import check_options, run
 from camera_hw.circuit.builder import Signal, build_circuit
@@ -17,21 +17,23 @@ from camera_hw.decoding.result import Equivalence, Result
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable, warn
 from camera_hw.files import PathLike, decode_text, parse_json, read_bytes
+from camera_hw.gadgets.library import GadgetLibrary
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, checked_pins, pin
-from camera_hw.program.build import build_program
+from camera_hw.program.build import build_program, check_program_options
 from camera_hw.program.model import DetuningMode, Program
 from camera_hw.schedule.model import Schedule, load_schedule
 
 Source = Circuit | Signal | Layout | PathLike
 
 
+@typed
 def solve(
     source: Source,
     pins: Mapping[str, int] | None = None,
     *,
     format: str | None = None,
-    gadgets: str = "default",
+    gadgets: GadgetLibrary | PathLike = "default",
     simplify: bool = True,
     effort: float | None = None,
     seed: int | None = None,
@@ -62,7 +64,7 @@ def solve(
         raise InputError(
             f"There is no backend {printable(repr(backend), 40)}. Choose from {', '.join(BACKENDS)}, exact."
         )
-    if not isinstance(time_limit, Real) or not 0 < time_limit <= 1e9:
+    if not 0 < time_limit <= 1e9:
         raise InputError(f"The time limit is {time_limit!r}. Give it in seconds, above 0 and up to 1e9.")
     running: dict[str, Any] = {
         "shots": shots, "seed": seed, "noise": noise, "accuracy": accuracy, "bond_dimension": bond_dimension,
@@ -73,6 +75,7 @@ def solve(
             warn("The exact backend takes no shots, so the options that shape them are not used.")
     else:
         check_options(backend=backend, **running)
+    check_program_options(detuning, pitch)
     device, schedule = load_device(device), load_schedule(schedule)
     query = query_for(
         source,
@@ -103,6 +106,7 @@ def solve(
     return decode(run(program, backend=backend, check=check, **running), program, repair=repair)
 
 
+@typed
 def equiv(
     a: Source, b: Source, *, by_position: bool = False, format: str | None = None, **options: Any
 ) -> Equivalence:
@@ -141,6 +145,7 @@ def program_for(
     **options: Any,
 ) -> Program:
     """The first half of `solve`: the program of a query. `options` are those of `query_for`."""
+    check_program_options(detuning, pitch)
     query = query_for(source, pins, **options)
     shared = {name: options[name] for name in ("device", "schedule", "check") if name in options}
     return build_program(query.layout, query.pins, detuning=detuning, pitch=pitch, tile=tile, **shared)
@@ -182,11 +187,6 @@ def read_source(source: Source, *, format: str | None = None) -> Circuit | Layou
         return source
     if isinstance(source, Signal):
         return build_circuit(source)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"Expected a circuit, a signal, a layout, a path or a string, not a {type(source).__name__}. "
-            "For several outputs, use build_circuit({name: signal})."
-        )
     name = os.fspath(source)
     if name != "-" and (not os.path.exists(name) or os.path.isdir(name)):
         return read_circuit(source, format=format)

@@ -9,7 +9,7 @@ import camera_hw
 
 ROOT = Path(camera_hw.__file__).parent
 STAGES = [
-    *("errors", "exact_decimal", "progress", "workers", "jit", "display", "files", "saved"),
+    *("errors", "arguments", "exact_decimal", "progress", "workers", "jit", "display", "files", "saved"),
     *("circuit", "gadgets", "layout", "device", "compiler", "schedule", "program", "shots", "backends"),
     *("decoding", "jobs", "tuning", "pipeline", "report", "cli", "__main__"),
 ]

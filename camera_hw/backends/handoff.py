@@ -4,10 +4,12 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
+from camera_hw.arguments import typed
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 from camera_hw.program.model import Program
 
 
+@typed
 def to_braket(program: Program | Hamiltonian) -> Any:
     """A `braket.ahs.AnalogHamiltonianSimulation`, in SI units and already on the device's grids."""
     from braket.ahs import AnalogHamiltonianSimulation
@@ -16,6 +18,7 @@ def to_braket(program: Program | Hamiltonian) -> Any:
     return AnalogHamiltonianSimulation.from_ir(Document.parse_obj(_hamiltonian(program).to_ahs()))
 
 
+@typed
 def to_bloqade(program: Program | Hamiltonian) -> Any:
     """A `bloqade.analog` program, ready for `.bloqade.python().run(...)`. In Bloqade's bits, 0 is Rydberg."""
     from bloqade.analog import start

@@ -5,6 +5,7 @@ from numbers import Integral
 
 import numpy as np
 
+from camera_hw.arguments import typed
 from camera_hw.backends.options import ACCURACIES, BACKENDS, BOND_DIMENSION, MAX_SHOTS
 from camera_hw.backends.samples import Samples
 from camera_hw.errors import InputError, RunError, printable
@@ -16,6 +17,7 @@ from camera_hw.shots.model import Shots
 __all__ = ["ACCURACIES", "BACKENDS", "check_options", "run"]
 
 
+@typed
 def run(
     program: Program,
     *,
@@ -35,10 +37,6 @@ def run(
     check_options(
         backend=backend, shots=shots, seed=seed, noise=noise, accuracy=accuracy, bond_dimension=bond_dimension
     )
-    if not isinstance(program, Program):
-        raise InputError(
-            f"`run` takes a Program, not a {type(program).__name__}. Make one with `build_program`."
-        )
     if check and program.checked:
         check_limits(program.ahs, program.device, hint=OPT_OUT)
     shots, seed = int(shots), secrets.randbits(32) if seed is None else int(seed)

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 
+from camera_hw.arguments import typed
 from camera_hw.circuit.draft import ONE, ZERO, Draft, Names, Net, listed, quoted
 from camera_hw.circuit.netlist import Circuit, Op
 from camera_hw.errors import InputError
@@ -53,6 +54,7 @@ def inputs(*names: str) -> tuple[Signal, ...]:
     return tuple(Signal("BUF", name=_port_name(name)) for name in names)
 
 
+@typed
 def build_circuit(
     outputs: Signal | Mapping[str, Signal | int],
     *,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from camera_hw.arguments import typed
 from camera_hw.circuit.draft import ZERO, Draft, Names, Net, listed
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.errors import InputError
@@ -23,6 +24,7 @@ class Comparison(Value):
     differing: tuple[tuple[str, str], ...]
 
 
+@typed
 def miter(a: Circuit, b: Circuit, *, by_position: bool = False) -> Circuit:
     """A circuit with the inputs of `a` and one output, "differ", that is 1 where `a` and `b` disagree.
 

@@ -1,14 +1,12 @@
 """The gadget search."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from camera_hw.cli import options as opt
 from camera_hw.cli.terminal import emit
-from camera_hw.errors import InputError
-from camera_hw.files import check_writable
+from camera_hw.errors import InputError, warn
 
 
 def gadgets(
@@ -24,9 +22,7 @@ def gadgets(
     limit: Annotated[int, Option("--limit", metavar="N", help="The most gadgets to give.")] = 5,
     census: Annotated[bool, Option("--census", help="Count the shapes of each size instead.")] = False,
     library: Annotated[bool, Option("--library", help="Regenerate the default library instead.")] = False,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Save the gadgets as a library.")
-    ] = None,
+    output: opt.LibraryOutput = None,
     as_json: opt.Json = False,
 ) -> None:
     """Search for the smallest gadgets with a given truth table."""
@@ -37,10 +33,11 @@ def gadgets(
         raise InputError(
             "Give truth tables, such as `camera-hw gadgets 0110 0001`, or --census, or --library."
         )
-    if output:
-        check_writable(output)
+    if census and output:
+        raise InputError("--census finds no gadgets to save. Drop -o, and use --json for its counts.")
     if census:
-        counts = {atoms: count_shapes(atoms) for atoms in range(max(max_atoms, 2), 1, -1)}
+        counts = {max_atoms: count_shapes(max_atoms)}  # first, since it refuses a size out of range
+        counts |= {atoms: count_shapes(atoms) for atoms in range(2, max_atoms)}
         lines = [f"{atoms:3} atoms: {count} shapes" for atoms, count in sorted(counts.items())]
         emit({"shapes": dict(sorted(counts.items()))}, "\n".join(lines), as_json=as_json)
         return
@@ -51,6 +48,8 @@ def gadgets(
         found = search_library()
     if output and found.gadgets:
         found.save(output)
+    elif output:
+        warn(f"Nothing was found, so {output} was not written.")
     blocks = [
         f"{gadget.name}: {len(gadget.sites)} atoms, optimum {gadget.optimum}\n{gadget.drawing()}\n"
         f"pins at {' '.join(str(gadget.sites[pin]) for pin in gadget.pins)} spell {' '.join(gadget.rows)}"

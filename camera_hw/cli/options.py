@@ -1,5 +1,6 @@
 """Arguments and options that mean the same in every command that takes them."""
 
+import os
 from collections.abc import Callable
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -43,6 +44,7 @@ SourceArgument = Annotated[str, Argument(metavar="SOURCE", help=f"A layout file,
 ProgramArgument = Annotated[str, Argument(metavar="PROGRAM", help="A file that `program` wrote.")]
 
 Output = Annotated[Path, _output("The file to write.")]
+LibraryOutput = Annotated[Path | None, _output("Save the gadgets as a library.")]
 ResultOutput = Annotated[Path | None, _output("Also save the result, with its program, as JSON.")]
 Report = Annotated[
     Path | None,
@@ -118,6 +120,13 @@ def taking(*shared: Parameter) -> Callable[[Command], Command]:
         return command
 
     return extend
+
+
+def keep_inputs(output: Path | None, *inputs: str | Path | None) -> None:
+    """Refuse to write over a file that the command reads, such as shots that were paid for."""
+    for path in inputs:
+        if output and path and os.path.isfile(output) and os.path.isfile(path) and output.samefile(path):
+            raise InputError(f"-o {output} would replace a file that this command reads. Give another name.")
 
 
 def parse_pins(pins: list[str] | None, free: bool) -> dict[str, int] | None:

@@ -37,6 +37,7 @@ def solve(
     from camera_hw.pipeline import solve
 
     _check_one_style(as_json, dimacs)
+    opt.keep_inputs(output, source)
     _answer(
         solve(source, opt.parse_pins(pins, free), repair=repair, **options), output, report, as_json, dimacs
     )
@@ -58,6 +59,7 @@ def equiv(
     from camera_hw.pipeline import equiv
 
     _check_one_style(as_json, dimacs)
+    opt.keep_inputs(output, a, b)
     _answer(equiv(a, b, by_position=by_position, repair=repair, **options), output, report, as_json, dimacs)
 
 

@@ -25,6 +25,7 @@ def compile(
     from camera_hw.device.profile import load_device
     from camera_hw.pipeline import circuit_of, read_source
 
+    opt.keep_inputs(output, circuit)
     fit = None if device is None else load_device(device)
     netlist = circuit_of(read_source(circuit, format=options.pop("format")))
     layout = compile_circuit(netlist, device=fit, seed=options.pop("seed") or 0, **options)
@@ -45,6 +46,7 @@ def program(
     from camera_hw.cli.describe import describe_program
     from camera_hw.pipeline import program_for
 
+    opt.keep_inputs(output, source)
     built = program_for(source, opt.parse_pins(pins, free), **options)
     built.save(output)
     emit(*describe_program(built, output), as_json=as_json)
@@ -57,6 +59,7 @@ def run(program: opt.ProgramArgument, output: opt.Output, as_json: opt.Json = Fa
     from camera_hw.cli.describe import describe_shots
     from camera_hw.program.model import Program
 
+    opt.keep_inputs(output, program)
     shots = run(Program.load(program), **options)
     shots.save(output)
     emit(*describe_shots(shots, output), as_json=as_json)
@@ -85,5 +88,6 @@ def decode(
     """Turn measured shots into checked witnesses and statistics."""
     from camera_hw.decoding.decode import decode
 
+    opt.keep_inputs(output, file, program)
     result = decode(file, program, repair=repair, rydberg_bit=rydberg_bit, task=task)
     show_result(result, as_json=as_json, output=output, report=report)

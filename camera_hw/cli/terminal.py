@@ -19,7 +19,8 @@ def emit(document: Mapping[str, Any], text: str, *, as_json: bool) -> None:
 
 def complain(text: str) -> None:
     """Say something on standard error."""
-    print(_plain(text), file=sys.stderr, flush=True)
+    if sys.stderr:  # None if it was closed, which `print` would take to mean standard output
+        print(_plain(text), file=sys.stderr, flush=True)
 
 
 def _plain(text: str) -> str:
@@ -43,7 +44,8 @@ def talking() -> Iterator[None]:
         say_once(f"{label}...")
         yield lambda amount: None
 
-    with warnings.catch_warnings(), reporting(_Bars().task if sys.stderr.isatty() else announce):
+    watched = sys.stderr and sys.stderr.isatty()
+    with warnings.catch_warnings(), reporting(_Bars().task if watched else announce):
         warnings.simplefilter("always", CameraWarning)
         warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
         yield

@@ -36,6 +36,9 @@ def tune(
     from camera_hw.decoding.summary import aligned
     from camera_hw.tuning.tune import tune
 
+    opt.keep_inputs(output, source)
+    if checkpoint and checkpoint.resolve() == output.resolve():
+        raise InputError("-o would replace the --checkpoint file. Give them different names.")
     program, running = _prepare(source, pins, free, shots, options)
     found = tune(program, evaluations=evaluations, time_limit=time_limit, checkpoint=checkpoint, **running)
     found.schedule.save(output)
@@ -76,11 +79,11 @@ def sweep(
     **options: Any,
 ) -> None:
     """Score a grid of pulse parameters. Run it again with the same output file to resume."""
-    from camera_hw.tuning.knobs import check_names
+    from camera_hw.tuning.knobs import check_grid
     from camera_hw.tuning.tune import sweep
 
     grid = dict(map(_parse_values, vary))
-    check_names(list(grid))
+    check_grid(grid)
     if len(grid) < len(vary):
         raise InputError("A parameter is varied twice. List all its values in one --vary.")
     program, running = _prepare(source, pins, free, shots, options)

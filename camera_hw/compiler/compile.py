@@ -2,8 +2,8 @@
 
 import math
 from concurrent.futures import Executor
-from numbers import Integral
 
+from camera_hw.arguments import typed
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.compiler.logic.network import to_network, two_input_gates
 from camera_hw.compiler.logic.rewrite import rewrite
@@ -17,6 +17,7 @@ MAX_GATES = 1200
 MAX_EFFORT = 1000
 
 
+@typed
 def compile_circuit(
     circuit: Circuit,
     *,
@@ -66,16 +67,12 @@ def compile_circuit(
 
 
 def _check(circuit: Circuit, seed: int, effort: float) -> None:
-    if not isinstance(circuit, Circuit):
-        raise InputError(
-            f"A Circuit is needed, not a {type(circuit).__name__}. Use read_circuit or build_circuit."
-        )
     if (gates := two_input_gates(circuit)) > MAX_GATES:
         raise InputError(
             f"The circuit has {gates} two-input gates, and the compiler takes up to {MAX_GATES}. "
             "Cut out the cone of one output, or use a classical SAT solver."
         )
-    if not isinstance(seed, Integral) or seed < 0:
+    if seed < 0:
         raise InputError(f"The seed is {seed!r}. Give a whole number from 0 up.")
     if not 0 <= effort <= MAX_EFFORT:
         raise InputError(f"The effort is {effort!r}. Give a number from 0 to {MAX_EFFORT}; 1 is the default.")

@@ -4,17 +4,23 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
+from camera_hw.arguments import typed
 from camera_hw.errors import InputError
 from camera_hw.exact_decimal import exact, snap
 from camera_hw.files import PathLike, find_preset, read_toml
 from camera_hw.saved import SavedToml, Value
 
 Probability = Annotated[float, Field(ge=0, le=1)]
+Share = Probability
+# These bounds are far from any machine's figures. They catch SI units, which would stall or break a run.
+Extent = Annotated[float, Field(ge=0.01, le=2000)]  # the annealer's board covers the whole area
+Deviation = Annotated[float, Field(ge=0, le=1000)]
+Lifetime = Annotated[float, Field(ge=0.001)]
 
 
 class Limits(Value):
-    width: PositiveFloat
-    height: PositiveFloat
+    width: Extent
+    height: Extent
     distance_min: PositiveFloat
     row_gap_min: PositiveFloat
     position_grid: PositiveFloat
@@ -65,21 +71,21 @@ class Noise(Value):
     ground_detection_error: Probability = 0
     rydberg_detection_error: Probability = 0
     ground_preparation_error: Probability = 0
-    site_position_error: NonNegativeFloat = 0
-    thermal_position_error: NonNegativeFloat = 0
-    rabi_global_error: NonNegativeFloat = 0
-    rabi_inhomogeneity: NonNegativeFloat = 0
-    detuning_error: NonNegativeFloat = 0
-    detuning_inhomogeneity: NonNegativeFloat = 0
-    t1: PositiveFloat | None = None
-    t2_echo: PositiveFloat | None = None
-    t2_rabi: PositiveFloat | None = None
-    t2_star: PositiveFloat | None = None
-    local_waveform_error: NonNegativeFloat = 0
-    local_coefficient_error: NonNegativeFloat = 0
-    local_crosstalk: NonNegativeFloat = 0
-    local_incoherent_bright: NonNegativeFloat = 0
-    local_incoherent_dark: NonNegativeFloat = 0
+    site_position_error: Deviation = 0
+    thermal_position_error: Deviation = 0
+    rabi_global_error: Share = 0
+    rabi_inhomogeneity: Share = 0
+    detuning_error: Deviation = 0
+    detuning_inhomogeneity: Deviation = 0
+    t1: Lifetime | None = None
+    t2_echo: Lifetime | None = None
+    t2_rabi: Lifetime | None = None
+    t2_star: Lifetime | None = None
+    local_waveform_error: Share = 0
+    local_coefficient_error: Share = 0
+    local_crosstalk: Share = 0
+    local_incoherent_bright: Deviation = 0
+    local_incoherent_dark: Deviation = 0
 
 
 class Price(Value):
@@ -95,7 +101,7 @@ class Device(SavedToml):
     kind: Literal["device"] = "device"
     name: str
     arn: str
-    c6: PositiveFloat
+    c6: Annotated[float, Field(ge=1)]  # in SI it would be 5.42e-24, and the atoms would not interact
     experimental_geometry: bool = False
     limits: Limits
     local: LocalLimits | None = None
@@ -125,6 +131,7 @@ class Device(SavedToml):
         return float(tasks * exact(self.price.task) + shots * exact(self.price.shot))
 
 
+@typed
 def load_device(device: Device | PathLike = "aquila") -> Device:
     """A built-in profile by name, or a TOML file. A file may start from a built-in one with `extends`."""
     if isinstance(device, Device):

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
+from camera_hw.arguments import typed
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike, write_atomic
 from camera_hw.gadgets.contract import Gadget
@@ -28,6 +29,7 @@ class GadgetLibrary(Saved):
         write_atomic(path, f'{head}, "gadgets": [\n{lines}\n]}}\n')
 
 
+@typed
 def load_gadgets(library: GadgetLibrary | PathLike = "default") -> GadgetLibrary:
     """`default`, `paper`, or a library file."""
     if isinstance(library, GadgetLibrary):

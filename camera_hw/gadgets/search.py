@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, count
 
 from camera_hw import progress
+from camera_hw.arguments import typed
 from camera_hw.circuit.netlist import truth_columns
 from camera_hw.errors import InputError
 from camera_hw.gadgets.contract import Gadget, optimal_rows
@@ -29,6 +30,7 @@ _LIBRARY_LOGIC = {
 }
 
 
+@typed
 def search_gadgets(
     tables: Sequence[str] | str, *, max_atoms: int = 10, negation: bool = True, limit: int = 5
 ) -> list[Gadget]:
@@ -78,6 +80,7 @@ def search_library() -> GadgetLibrary:
     return GadgetLibrary(name="default", gadgets=gadgets)
 
 
+@typed
 def count_shapes(atoms: int) -> int:
     """How many king-connected shapes of this size there are, up to translation."""
     _check_size(atoms)
@@ -94,7 +97,7 @@ def _check_size(atoms: int) -> None:
 
 
 def _parse(tables: list[str]) -> Logic:
-    lengths = {len(table) for table in tables}
+    lengths = {len(table) if isinstance(table, str) else 0 for table in tables}
     sizes = [1 << inputs for inputs in range(1, MAX_SEARCH_INPUTS + 1)]
     if len(lengths) != 1 or not lengths <= set(sizes) or set("".join(tables)) - {"0", "1"}:
         raise InputError(

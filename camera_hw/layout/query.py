@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from camera_hw.arguments import typed
 from camera_hw.errors import InputError, printable
 from camera_hw.layout.model import Layout
 
@@ -27,6 +28,7 @@ class Query:
     reason: str = ""
 
 
+@typed
 def pin(layout: Layout, pins: Mapping[str, int] | None = None) -> Query:
     """Pin ports to bits. `{}` leaves every port free; None pins a single output to 1."""
     chosen = checked_pins(layout.circuit.inputs, layout.circuit.outputs, pins)

@@ -8,6 +8,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from camera_hw.arguments import typed
 from camera_hw.device.profile import Device, load_device, too_large
 from camera_hw.errors import InputError, warn
 from camera_hw.exact_decimal import exact, snap
@@ -27,6 +28,7 @@ OPT_OUT = "To emulate it all the same, add --no-check (check=False in Python)."
 _COEFFICIENT_GRID = Decimal("0.000001")  # the device has none; this keeps the document short
 
 
+@typed
 def build_program(
     layout: Layout,
     pins: Mapping[str, int] | None = None,
@@ -44,8 +46,8 @@ def build_program(
     chosen one. `check=False` waives the device's limits, for emulation only.
     """
     device, schedule = load_device(device), load_schedule(schedule)
-    if detuning not in get_args(DetuningMode):
-        raise InputError(f"The detuning is {detuning!r}. Choose two-level or per-site.")
+    pitch = schedule.pitch if pitch is None else pitch
+    check_program_options(detuning, pitch)
     query = pin(layout, pins)
     if query.decided:
         raise InputError(
@@ -53,7 +55,6 @@ def build_program(
             "`solve` reports it without any program."
         )
     check = check and not schedule.emulation_only
-    pitch = schedule.pitch if pitch is None else pitch
     step = choose_pitch(device) if pitch is None else _on_grid(pitch, device)
     sites = _register(query, device, step, check)
     final = final_detunings(query, float(step), device.c6, detuning, schedule)
@@ -80,6 +81,14 @@ def build_program(
     )
 
 
+def check_program_options(detuning: str = "two-level", pitch: float | None = None) -> None:
+    """Refuse what `build_program` would refuse, so that a caller can find out before it compiles anything."""
+    if detuning not in get_args(DetuningMode):
+        raise InputError(f"The detuning is {detuning!r}. Choose two-level or per-site.")
+    if pitch is not None and not 0.5 <= pitch <= 1000:
+        raise InputError(f"The pitch is {pitch:g}. Give it in µm, from 0.5 to 1000; 5 is usual on Aquila.")
+
+
 def choose_pitch(device: Device) -> Decimal:
     """Put the blockade radius at full drive between the diagonal, √2·a, and the next distance, 2·a.
 
@@ -91,10 +100,6 @@ def choose_pitch(device: Device) -> Decimal:
 
 
 def _on_grid(pitch: float, device: Device) -> Decimal:
-    if not 0.5 <= pitch <= 1000:
-        raise InputError(
-            f"The pitch is {pitch:g}. Give it in µm, from 0.5 to 1000; {device.safe_pitch:g} is usual."
-        )
     step = snap(pitch, device.limits.position_grid)
     if step != exact(pitch):
         warn(f"The pitch {pitch:g} µm was rounded to {step} µm, on the device's grid.")

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from camera_hw.arguments import typed
 from camera_hw.device.interactions import interactions
 from camera_hw.program.model import Program
 from camera_hw.program.spectrum import low_states
@@ -36,6 +37,7 @@ class GroundState(NamedTuple):
         return text if self.exact else f"{text} (estimated: too many states to list)"
 
 
+@typed
 def ground_state(program: Program) -> GroundState:
     """Check the end of the sweep. This searches classically, so it only informs: no program depends on it."""
     count = program.sites_per_copy

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from camera_hw.arguments import typed
 from camera_hw.device.interactions import interactions, king_adjacency
 from camera_hw.program.model import Program
 from camera_hw.program.tiling import residual
@@ -22,6 +23,7 @@ class Margins(NamedTuple):
     tile_residual: float
 
 
+@typed
 def margins(program: Program) -> Margins:
     """The weakest blockade, the range of detunings and the strongest tail of a program."""
     whole, count, c6 = program.hamiltonian, program.sites_per_copy, program.device.c6

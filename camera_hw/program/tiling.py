@@ -26,12 +26,14 @@ def tile(single: Hamiltonian, device: Device) -> tuple[Hamiltonian, int]:
     best = single.sites
     for sites in (single.sites, tuple((y, x) for x, y in single.sites)):
         width, height = (max(axis) - min(axis) for axis in zip(*sites, strict=True))
-        columns = _spreads(width, exact(limits.width), gap, limits.position_grid)
-        rows = _spreads(height, exact(limits.height), gap, limits.position_grid)
+        columns = _spreads(width, exact(limits.width), gap, limits.position_grid, most)
+        rows = _spreads(height, exact(limits.height), gap, limits.position_grid, most)
         for xs, ys in product(columns, rows):
+            if min(len(xs) * len(ys), most) * count <= len(best):
+                continue
             shifts = list(product(ys, xs))[:most]
             tiled = tuple((x + dx, y + dy) for dy, dx in shifts for x, y in sites)
-            if len(tiled) > len(best) and residual(np.array(tiled, float), count, device.c6) <= MAX_RESIDUAL:
+            if residual(np.array(tiled, float), count, device.c6) <= MAX_RESIDUAL:
                 best = tiled
     copies = len(best) // count
     return replace(
@@ -45,11 +47,13 @@ def residual(positions: np.ndarray, sites_per_copy: int, c6: float) -> float:
     return float((interactions(positions, c6) * (copy[:, None] != copy[None, :])).sum(axis=1).max())
 
 
-def _spreads(size: Decimal, room: Decimal, gap: Decimal, grid: float) -> list[list[Decimal]]:
-    """Evenly spread offsets along one axis, for each number of copies that fits."""
+def _spreads(size: Decimal, room: Decimal, gap: Decimal, grid: float, most: int) -> list[list[Decimal]]:
+    """Evenly spread offsets along one axis, for each number of copies up to `most` that fits."""
     if size > room:
         return []
     spreads = [[Decimal(0)]]
-    while (step := snap((room - size) / len(spreads), grid, "ROUND_FLOOR")) >= size + gap:
-        spreads.append([k * step for k in range(len(spreads) + 1)])
+    for gaps in range(1, most):
+        if (step := snap((room - size) / gaps, grid, "ROUND_FLOOR")) < size + gap:
+            break
+        spreads.append([k * step for k in range(gaps + 1)])
     return spreads

@@ -9,10 +9,11 @@ from datetime import UTC, datetime
 from importlib import metadata
 from typing import Any
 
+from camera_hw.arguments import typed
 from camera_hw.backends.options import BACKENDS
 from camera_hw.decoding.result import Result
 from camera_hw.decoding.summary import assignment, summary
-from camera_hw.errors import InputError, printable
+from camera_hw.errors import printable
 from camera_hw.files import PathLike, write_atomic
 from camera_hw.layout.model import Layout
 from camera_hw.program.model import Program
@@ -47,15 +48,12 @@ th { font-weight: 600; white-space: nowrap }
 </style>"""
 
 
+@typed
 def save_report(result: Result, path: PathLike, *, command: Sequence[str] | None = None) -> None:
     """Write one HTML page with the verdict, the pictures and what is needed to reproduce the run.
 
     The page loads nothing from elsewhere. `command` is the words of the command line that gave the result.
     """
-    if not isinstance(result, Result):
-        raise InputError(
-            f"A report is of a Result, not a {type(result).__name__}. `decode` makes one of shots."
-        )
     scene = scene_of(result)
     title = _text(f"camera_hw report: {result.circuit}" if result.circuit else "camera_hw report", 120)
     headline, _, evidence = summary(result).partition("\n\n")

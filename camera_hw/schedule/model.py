@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import PositiveFloat, model_validator
 
+from camera_hw.arguments import typed
 from camera_hw.files import PathLike, find_preset
 from camera_hw.saved import SavedToml, Value
 
@@ -59,6 +60,7 @@ class Schedule(SavedToml):
         return self
 
 
+@typed
 def load_schedule(schedule: Schedule | PathLike = "default") -> Schedule:
     """A built-in pulse by name, or a TOML file."""
     return schedule if isinstance(schedule, Schedule) else Schedule.load(find_preset("schedules", schedule))

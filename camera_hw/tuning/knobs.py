@@ -1,11 +1,13 @@
 """A few named ways to bend any schedule."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 
 from camera_hw.errors import InputError, printable
+from camera_hw.program.build import check_program_options
 from camera_hw.program.detunings import final_detunings
 from camera_hw.program.model import Program
 from camera_hw.schedule.model import Schedule, Waveform
@@ -32,12 +34,22 @@ KNOBS = {
 PITCH = "pitch"  # µm; it can be swept, but has no neutral value
 
 
-def check_names(names: list[str]) -> None:
-    for name in names:
+def check_grid(vary: Mapping[str, Sequence[float]]) -> None:
+    """Refuse values that `adjusted` would clip into another pulse, which a sweep would list as tried."""
+    for name, values in vary.items():
         if name not in (*KNOBS, PITCH):
             raise InputError(
                 f"There is no parameter {printable(repr(name), 40)}. Choose from {', '.join(KNOBS)}, {PITCH}."
             )
+        shown = f"The values of {name} are {printable(repr(values), 80)}"
+        if not isinstance(values, Collection) or not all(
+            isinstance(value, Real) and -1000 <= float(value) <= 1000 for value in values
+        ):
+            raise InputError(f"{shown}. Give a list of finite numbers, within ±1000.")
+        if name in ("duration", "rabi") and any(value <= 0 for value in values):
+            raise InputError(f"{shown}. It scales the pulse, so give numbers above 0; 1 changes nothing.")
+        for value in values if name == PITCH else ():
+            check_program_options(pitch=value)
 
 
 def adjusted(program: Program, settings: Mapping[str, float]) -> Schedule:

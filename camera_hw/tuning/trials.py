@@ -92,7 +92,7 @@ class Ledger:
     def __init__(self, bench: Bench, checkpoint: PathLike | None) -> None:
         self._bench, self._checkpoint = bench, checkpoint
         identity = bench.program.model_dump_json(
-            include={"ahs", "detuning", "schedule", "device", "target_weight"}
+            include={"ahs", "detuning", "schedule", "device", "checked", "layout", "pins"}
         )
         fingerprint = hashlib.sha256(f"{identity}{sorted(bench.running.items())}".encode()).hexdigest()
         self.done = Sweep(fingerprint=fingerprint)

@@ -5,18 +5,18 @@ import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from itertools import product
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from camera_hw import progress
+from camera_hw.arguments import typed
 from camera_hw.backends.run import check_options
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike
 from camera_hw.program.model import Program
 from camera_hw.schedule.model import Schedule
-from camera_hw.tuning.knobs import KNOBS, adjusted, check_names
+from camera_hw.tuning.knobs import KNOBS, adjusted, check_grid
 from camera_hw.tuning.trials import Bench, Ledger, Sweep, Trial
 from camera_hw.workers import workers
 
@@ -27,7 +27,7 @@ _REACH = 4.0  # how many steps a knob may move from neutral
 
 
 class Tuning(NamedTuple):
-    """`before` and `after` come from fresh shots, not from those that chose the schedule."""
+    """`before` and `after` come from fresh shots, not from those of the search."""
 
     schedule: Schedule
     before: Trial
@@ -35,6 +35,7 @@ class Tuning(NamedTuple):
     evaluations: int
 
 
+@typed
 def tune(
     program: Program,
     *,
@@ -91,11 +92,16 @@ def tune(
         # The best of many noisy scores is flattered by luck, so the finalists are measured again.
         best = max(tried, key=lambda trial: trial.score).settings
         finalists = ledger.measure([{}, best, _settings(search.mean)], seed ^ 1, pool, advance)
+        if finalists[0].refused:
+            raise InputError(
+                f"The pulse cannot be tuned, since on the device's grids: {finalists[0].refused}"
+            )
         winner = max(finalists, key=lambda trial: trial.score).settings
         after = ledger.measure([winner], seed ^ 2, pool, advance)[0] if winner else finalists[0]
     return Tuning(adjusted(program, winner), finalists[0], after, len(tried))
 
 
+@typed
 def sweep(
     program: Program,
     vary: Mapping[str, Sequence[float]],
@@ -113,12 +119,9 @@ def sweep(
 
     Repeating the call with the same `checkpoint` file runs only the trials that it lacks.
     """
-    check_names(list(vary))
+    check_grid(vary)
     if not 1 <= (count := math.prod(map(len, vary.values()))) <= MAX_TRIALS:
         raise InputError(f"The sweep has {count} points. Give 1 to {MAX_TRIALS}.")
-    for name, values in vary.items():
-        if not all(isinstance(value, Real) and math.isfinite(value) for value in values):
-            raise InputError(f"The values of {name} are {list(values)!r}. Give finite numbers.")
     ledger = _ledger(
         program,
         checkpoint,
@@ -136,10 +139,6 @@ def sweep(
 
 
 def _ledger(program: Program, checkpoint: PathLike | None, seed: int, **running: Any) -> Ledger:
-    if not isinstance(program, Program):
-        raise InputError(
-            f"A Program is needed, not a {type(program).__name__}. Make one with `build_program`."
-        )
     check_options(seed=seed, **running)
     return Ledger(Bench(program, running), checkpoint)
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePath
 
+from camera_hw.arguments import typed
 from camera_hw.circuit.draft import Draft, quoted, refusal
 from camera_hw.circuit.examples import BUILT_IN
 from camera_hw.circuit.netlist import Circuit
@@ -53,6 +54,7 @@ def is_expression(source: str) -> bool:
     return bool(_OPERATOR.search(source)) and not _PATH_MARK.search(source) and not os.path.lexists(source)
 
 
+@typed
 def read_circuit(source: PathLike, *, format: str | None = None) -> Circuit:
     """Read a file (gzipped or not), "-" for standard input, a built-in name or a Boolean expression.
 
@@ -84,6 +86,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+@typed
 def parse_circuit(data: str | bytes, *, format: str | None = None, name: str = "<text>") -> Circuit:
     """Read the content of a circuit file. `name` stands in errors, and its extension tells the format."""
     _check_format(format)

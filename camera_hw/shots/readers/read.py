@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from camera_hw.arguments import typed
 from camera_hw.errors import InputError, printable, warn
 from camera_hw.files import PathLike, parse_json, read_text
 from camera_hw.program.model import Program
@@ -60,6 +61,7 @@ def read_shots(
     return shots
 
 
+@typed
 def as_program(program: Program | PathLike | None) -> Program | None:
     return program if program is None or isinstance(program, Program) else Program.load(program)
 
