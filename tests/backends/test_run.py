@@ -146,7 +146,10 @@ def test_the_limits_hold_unless_waived():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        *(({"shots": shots}, "number of shots") for shots in (0, -1, 10**12, 2.5, True, "9")),
+        *(
+            ({"shots": shots}, "number of shots|`shots` must be a whole number")
+            for shots in (0, -1, 10**12, 2.5, True, "9")
+        ),
         *(({"seed": seed}, "seed") for seed in (-1, 2**64, 0.5)),
         ({"backend": "aquila"}, "Choose emulator"),
         ({"accuracy": "best"}, "Choose fast"),
