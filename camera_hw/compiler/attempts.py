@@ -17,6 +17,7 @@ from camera_hw.compiler.plan.planner import plan_tiles
 from camera_hw.gadgets.library import GadgetLibrary
 
 _QUICK_PLAN_MOVES = 10  # per cell, at effort 0
+_UNWIRED_MOVES = 300  # per node, when there is nothing to do but choose each gadget
 _MOST_MOVES = 2_500_000  # in one round, which keeps the largest circuits to minutes
 
 
@@ -77,7 +78,8 @@ class Search:
             draft = construct(
                 netlist, plan_tiles(netlist, self.library, dice, work, self._checkpoint), self.library
             )
-        moves = min(budget.moves * len(draft.nodes), _MOST_MOVES) * self.anneal
+        per_node = budget.moves if any(map(any, netlist.wired())) else _UNWIRED_MOVES
+        moves = min(per_node * len(draft.nodes), _MOST_MOVES) * self.anneal
         cycle = Cycle(moves, budget.temperature, budget.pull)
         shapes = catalogue(self.library, kinds_of(netlist))
         score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint)

@@ -53,5 +53,5 @@ def test_a_shuffled_hairpin_is_ordered_along_its_wire():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setattr(sample, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"pip install 'camera-hw\[mps\]'"):
+    with pytest.raises(InputError, match="pip install physics-tenpy"):
         run_mps(king_shape(3, 0))
