@@ -68,22 +68,25 @@ class Search:
         if attempt:
             netlist, draft = attempt.netlist, attempt.draft
         else:
-            # Merged cells are usually best, but not always, so later lanes vary the mapping.
-            varied = lane % 4 > 1
-            network = self.networks[-1 if lane % 8 == 7 else 0]
-            netlist = map_cells(
-                network, self.library, 0.6 if varied else 1, random.Random(f"{self.seed}/{lane}")
-            )
+            netlist = self._mapped(lane)
             work = len(netlist.cells) * (budget.plan_moves if self.anneal else _QUICK_PLAN_MOVES)
             draft = construct(
                 netlist, plan_tiles(netlist, self.library, dice, work, self._checkpoint), self.library
             )
-        per_node = budget.moves if any(map(any, netlist.wired())) else _UNWIRED_MOVES
+        per_node = budget.moves if netlist.has_wires else _UNWIRED_MOVES
         moves = min(per_node * len(draft.nodes), _MOST_MOVES) * self.anneal
         cycle = Cycle(moves, budget.temperature, budget.pull)
         shapes = catalogue(self.library, kinds_of(netlist))
         score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint)
         return Attempt(score, netlist, draft)
+
+    def _mapped(self, lane: int) -> Netlist:
+        """Taking every merge is usually best, and surely if no wire is left. Half of the lanes vary it."""
+        rng = random.Random(f"{self.seed}/{lane}")
+        merged = map_cells(self.networks[0], self.library, 1, random.Random(0))
+        if lane % 4 < 2 or not merged.has_wires:
+            return merged
+        return map_cells(self.networks[-1 if lane % 8 == 7 else 0], self.library, 0.6, rng)
 
     def _checkpoint(self) -> None:
         if self.stop and self.stop.is_set():

@@ -34,6 +34,10 @@ class Netlist:
     cells: tuple[Cell, ...]
     outputs: tuple[int, ...]
 
+    @property
+    def has_wires(self) -> bool:
+        return any(map(any, self.wired()))
+
     def wired(self) -> list[tuple[int, ...]]:
         """For each slot of each cell, 1 if its net reaches another slot. The others need only be seen."""
         terminals = Counter(net for cell in self.cells for net in cell.nets)
