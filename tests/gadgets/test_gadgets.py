@@ -1,5 +1,6 @@
 import json
 from itertools import combinations, product
+from pathlib import Path
 
 import pytest
 
@@ -137,3 +138,8 @@ def test_census_command(capsys):
     assert main(["gadgets", "--census", "--max-atoms", "5", "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == {"shapes": {"2": 4, "3": 20, "4": 110, "5": 638}}
     assert main(["gadgets"]) == main(["gadgets", "--census", "--max-atoms", "40"]) == 2
+
+
+def test_the_stored_sample_opens_whole():
+    stored = cam.load_gadgets(Path(__file__).parents[1] / "samples" / "gadgets-v1.json")
+    assert [len(gadget.sites) for gadget in stored.gadgets] == [2, 6, 6, 9, 11, 5, 3]

@@ -1,5 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -143,3 +144,9 @@ def test_bad_input(words, tmp_path, capsys):
 def test_duration_scales_within_the_limits(program, scale, duration):
     built = cam.build_program(program.layout, {}, schedule=adjusted(program, {"duration": scale}))
     assert built.hamiltonian.duration == duration  # the last 50 ns cannot shrink
+
+
+def test_the_stored_sample_opens_whole():
+    stored = cam.Sweep.load(Path(__file__).parents[1] / "samples" / "sweep-v1.json")
+    assert stored.best.settings == {"rabi": 1, "heavy": 1}
+    assert sum(trial.refused is not None for trial in stored.trials) == 1
