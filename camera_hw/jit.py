@@ -1,6 +1,5 @@
 """One way to compile hot loops: cached on disk, and free of the GIL so that threads use every core."""
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -33,11 +32,9 @@ def kernel(**options: Any) -> Callable[[F], F]:
 
 @cache
 def _kernel_sources(stage: str) -> str:
-    """A digest of every file with kernels in one stage of the pipeline."""
-    sources = (file.read_bytes() for file in sorted((Path(__file__).parent / stage).rglob("*.py")))
-    return sha256(
-        b"".join(text for text in sources if re.search(rb"^@(kernel|lean|entry)", text, re.M))
-    ).hexdigest()
+    """A digest of one stage of the pipeline. Kernels also bake in constants from files that hold none."""
+    files = sorted((Path(__file__).parent / stage).rglob("*.py"))
+    return sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 def is_cold(function: Any) -> bool:

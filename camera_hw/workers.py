@@ -15,12 +15,14 @@ def usable_cores() -> int:
 
 
 @contextmanager
-def workers(executor: Executor | None, stop: Event | None = None) -> Iterator[Executor]:
-    """The caller's executor, left open, or a thread for each core. `stop` is set when the block ends."""
+def workers(
+    executor: Executor | None, stop: Event | None = None, threads: int | None = None
+) -> Iterator[Executor]:
+    """The caller's executor, left open, or threads, by default one per core. `stop` is set at the end."""
     if executor:
         yield executor
         return
-    pool = ThreadPoolExecutor(usable_cores())
+    pool = ThreadPoolExecutor(threads or usable_cores())
     try:
         yield pool
     finally:

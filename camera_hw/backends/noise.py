@@ -58,7 +58,7 @@ def draw_realisation(
     driven = loaded & (random.random(count) >= noise.ground_preparation_error)
     strength = driven * (1 + normal(noise.rabi_global_error, noise.rabi_inhomogeneity))
 
-    wanted = np.array(hamiltonian.pattern, float) if hamiltonian.local else np.zeros(count)
+    wanted = hamiltonian.coefficients
     beside = _brightest_neighbour(hamiltonian.positions, wanted) * (wanted == 0)
     pattern = np.maximum(0, wanted + normal(0, noise.local_coefficient_error) * (wanted != 0))
     pattern = (pattern + noise.local_crosstalk * beside) * (1 + random.normal(0, noise.local_waveform_error))

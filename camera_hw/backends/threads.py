@@ -2,10 +2,11 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from typing import TypeVar
 
 from camera_hw.progress import Advance
+from camera_hw.workers import workers
 
 T = TypeVar("T")
 
@@ -22,9 +23,5 @@ def run_all(jobs: Sequence[Callable[[Advance], T]], threads: int, advance: Advan
         with lock:
             advance(amount)
 
-    pool = ThreadPoolExecutor(threads)
-    try:
+    with workers(None, abandoned, threads) as pool:
         return list(pool.map(lambda job: job(report), jobs))
-    finally:
-        abandoned.set()
-        pool.shutdown(cancel_futures=True)

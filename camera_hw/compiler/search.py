@@ -62,10 +62,11 @@ def _scaled(budget: Budget, effort: float) -> tuple[int, tuple[int, ...]]:
     """The number of groups, and the attempts that each keeps in each round."""
     if not effort:
         return 1, (1,)
-    groups = math.ceil(effort * budget.groups) if budget.groups > 1 else 1
-    rounds = math.ceil(
-        len(budget.survivors) * min(effort * budget.groups, effort if budget.groups == 1 else 1)
-    )
+    if budget.groups == 1:  # large circuits spend effort on further rounds
+        groups, share = 1, effort
+    else:
+        groups, share = math.ceil(effort * budget.groups), min(effort * budget.groups, 1)
+    rounds = math.ceil(len(budget.survivors) * share)
     return groups, (budget.survivors + budget.survivors[-1:] * rounds)[:rounds]
 
 

@@ -10,10 +10,10 @@ from camera_hw.decoding.witnesses import tally
 def repaired(samples: Samples) -> Samples:
     """Drop the lightest, most crowded atom of each violation, then add free atoms, the heaviest first."""
     neighbours: list[list[int]] = [[] for _ in samples.lanes]
-    for a, b in samples.edges:
+    for a, b in samples.query.edges:
         neighbours[a].append(b)
         neighbours[b].append(a)
-    order = sorted(range(len(neighbours)), key=lambda k: (samples.atom_weights[k], -len(neighbours[k])))
+    order = sorted(range(len(neighbours)), key=lambda k: (samples.query.weights[k], -len(neighbours[k])))
     lanes = samples.lanes.copy()
     for k in order:
         lanes[k] &= ~np.bitwise_or.reduce(lanes[neighbours[k]])

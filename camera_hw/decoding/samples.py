@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from camera_hw.gadgets.king import king_edges
 from camera_hw.layout.query import Query
 
 
@@ -23,25 +22,16 @@ class Samples:
         return cls(query, np.packbits(np.ascontiguousarray(bits.T), axis=1), len(bits))
 
     @cached_property
-    def edges(self) -> list[tuple[int, int]]:
-        sites = self.query.layout.sites
-        return king_edges([sites[atom] for atom in self.query.atoms])
-
-    @cached_property
-    def atom_weights(self) -> list[int]:
-        return [self.query.layout.atoms[atom].weight for atom in self.query.atoms]
-
-    @cached_property
     def weights(self) -> np.ndarray:
         total = np.zeros(self.count, dtype=np.int32)
-        for lane, weight in zip(self.lanes, self.atom_weights, strict=True):
+        for lane, weight in zip(self.lanes, self.query.weights, strict=True):
             total += self.unpacked(lane) * np.uint8(weight)
         return total
 
     @cached_property
     def independent(self) -> np.ndarray:
         violated = self.constant(0)
-        for a, b in self.edges:
+        for a, b in self.query.edges:
             violated |= self.lanes[a] & self.lanes[b]
         return ~self.unpacked(violated)
 

@@ -3,10 +3,12 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from camera_hw.arguments import typed
 from camera_hw.errors import InputError, printable
+from camera_hw.gadgets.king import king_edges
 from camera_hw.layout.model import Layout
 
 
@@ -26,6 +28,20 @@ class Query:
     target_weight: int
     decided: Literal["sat", "unsat"] | None = None
     reason: str = ""
+
+    @cached_property
+    def sites(self) -> list[tuple[int, int]]:
+        """The remaining atoms' sites. This, `weights` and `edges` go by position in `atoms`."""
+        sites = self.layout.sites
+        return [sites[atom] for atom in self.atoms]
+
+    @cached_property
+    def weights(self) -> list[int]:
+        return [self.layout.atoms[atom].weight for atom in self.atoms]
+
+    @cached_property
+    def edges(self) -> list[tuple[int, int]]:
+        return king_edges(self.sites)
 
 
 @typed

@@ -110,7 +110,7 @@ def _register(
     query: Query, device: Device, pitch: Decimal, check: bool
 ) -> tuple[tuple[Decimal, Decimal], ...]:
     """Sites in µm, turned by a quarter if only that fits."""
-    lattice = np.array(query.layout.sites)[list(query.atoms)]
+    lattice = np.array(query.sites)
     lattice -= lattice.min(axis=0)
     width, height = (lattice.max(axis=0) + 1).tolist()
     # A layout that only an overridden pitch makes too large is left to the validator, which names the mend.

@@ -42,10 +42,10 @@ def ground_state(program: Program) -> GroundState:
     """Check the end of the sweep. This searches classically, so it only informs: no program depends on it."""
     count = program.sites_per_copy
     single = program.hamiltonian.first_sites(count)
-    atoms = [program.layout.atoms[index] for index in program.site_atoms[:count]]
+    query = program.query
     spectrum = low_states(
-        np.array([(atom.x, atom.y) for atom in atoms]),
-        np.array([atom.weight for atom in atoms]),
+        np.array(query.sites),
+        np.array(query.weights),
         interactions(single.positions, program.device.c6),
         single.detunings(single.freeze_time),
         window=0,

@@ -1,6 +1,6 @@
 """What the atoms see: Braket's AHS document in µm, µs and rad/µs, as exact decimals. SI stops here."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple, Self
@@ -41,6 +41,11 @@ class Hamiltonian:
         return np.array(self.sites, dtype=float).reshape(-1, 2)
 
     @property
+    def coefficients(self) -> np.ndarray:
+        """Each site's share of the local detuning: all 0 when there is none."""
+        return np.array(self.pattern, dtype=float) if self.local else np.zeros(len(self.sites))
+
+    @property
     def duration(self) -> float:
         return float(self.rabi.times[-1])
 
@@ -60,14 +65,21 @@ class Hamiltonian:
         """The net detuning of each site: shape (sites,) for one time, (times, sites) for several."""
         net = np.multiply.outer(self.detuning.at(times), np.ones(len(self.sites)))
         if self.local:
-            net += np.multiply.outer(self.local.at(times), np.array(self.pattern, dtype=float))
+            net += np.multiply.outer(self.local.at(times), self.coefficients)
         return net
 
-    def first_sites(self, count: int) -> Self:
-        """The same pulse on the first `count` sites alone: one copy of a tiled register."""
+    def only(self, sites: Collection[int]) -> Self:
+        """The same pulse on these sites alone."""
         return replace(
-            self, sites=self.sites[:count], filling=self.filling[:count], pattern=self.pattern[:count]
+            self,
+            sites=tuple(self.sites[k] for k in sites),
+            filling=tuple(self.filling[k] for k in sites),
+            pattern=tuple(self.pattern[k] for k in sites) if self.local else (),
         )
+
+    def first_sites(self, count: int) -> Self:
+        """One copy of a tiled register."""
+        return self.only(range(count))
 
     def to_ahs(self) -> dict[str, Any]:
         """The `braket.ir.ahs.program` document. Numbers are strings, so no float ever touches them."""

@@ -27,9 +27,9 @@ class Margins(NamedTuple):
 def margins(program: Program) -> Margins:
     """The weakest blockade, the range of detunings and the strongest tail of a program."""
     whole, count, c6 = program.hamiltonian, program.sites_per_copy, program.device.c6
-    single, lattice = whole.first_sites(count), program.layout.sites
+    single = whole.first_sites(count)
     coupling = interactions(single.positions, c6)
-    edges = king_adjacency([lattice[atom] for atom in program.site_atoms[:count]])
+    edges = king_adjacency(program.query.sites)
     final = single.detunings(single.freeze_time)
     peak = float(max(single.rabi.values))
     return Margins(

@@ -105,7 +105,7 @@ def _levels(program: Program) -> tuple[float, float]:
     """The mean final detuning of each weight. A weight that no atom has gets its proportional value."""
     query = program.query
     final = final_detunings(query, program.pitch, program.device.c6, program.detuning, program.schedule)
-    weights = np.array([query.layout.atoms[atom].weight for atom in query.atoms])
+    weights = np.array(query.weights)
     light, heavy = (
         float(final[weights == weight].mean() if weight in weights else weight * (final / weights).mean())
         for weight in (1, 2)

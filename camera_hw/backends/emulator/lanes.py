@@ -1,7 +1,7 @@
 """A numba type of 16 single-precision lanes, which LLVM maps to whatever vector registers the CPU has.
 
 Numba's own vectoriser gives up on rows that are reached through an index. Every function here works
-only inside a kernel. Numba's cache does not notice edits to this file: delete `__pycache__` after one.
+only inside a kernel.
 """
 
 import operator

@@ -1,6 +1,5 @@
 """Shots of any Hamiltonian from the built-in emulator, with or without the device's noise."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,7 +36,7 @@ def sample_emulator(
     parts, error = _independent_parts(hamiltonian, device.c6)
     sizes: list[dict[str, int]] = []
     for sites in parts:
-        part = _only(hamiltonian, sites)
+        part = hamiltonian.only(sites)
         if loaded is None:
             final = evolve(part, device.c6, accuracy=accuracy, threads=threads)
             excited[:, sites], size = (
@@ -86,12 +85,3 @@ def _independent_parts(hamiltonian: Hamiltonian, c6: float) -> tuple[list[np.nda
         if error <= _NEGLIGIBLE:
             break
     return [filled[part] for part in parts], float(error)
-
-
-def _only(hamiltonian: Hamiltonian, sites: np.ndarray) -> Hamiltonian:
-    return replace(
-        hamiltonian,
-        sites=tuple(hamiltonian.sites[k] for k in sites),
-        filling=(1,) * len(sites),
-        pattern=tuple(hamiltonian.pattern[k] for k in sites) if hamiltonian.local else (),
-    )

@@ -28,9 +28,8 @@ class Atoms:
     @classmethod
     def ideal(cls, hamiltonian: Hamiltonian, c6: float, steps: Steps) -> Self:
         zeros = np.zeros(len(hamiltonian.sites))
-        pattern = np.array(hamiltonian.pattern, float) if hamiltonian.local else zeros
         coupling = interactions(hamiltonian.positions, c6)
-        return cls(coupling, pattern, zeros, np.outer(steps.area, hamiltonian.filling))
+        return cls(coupling, hamiltonian.coefficients, zeros, np.outer(steps.area, hamiltonian.filling))
 
 
 class Wave:

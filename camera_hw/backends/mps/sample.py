@@ -47,7 +47,7 @@ def sample_mps(
 
     longest = _DRIVE_ANGLE[accuracy] * min(1 / rabi, (hamiltonian.freeze_time or 1) / 20)
     steps = cut_into_steps(hamiltonian, longest)
-    pattern = np.array(hamiltonian.pattern, float)[order] if hamiltonian.local else np.zeros(atoms)
+    pattern = hamiltonian.coefficients[order]
     tensors, discarded = evolve_chain(operator, steps, pattern, bond_dimension)
     batches = [_draw(tensors, min(_BATCH, shots - done), random) for done in range(0, shots, _BATCH)]
     details = {

@@ -68,12 +68,8 @@ def _copies(hamiltonian: Hamiltonian, c6: float) -> dict[Hamiltonian, list[np.nd
                 f"It has {len(sites)} interacting atoms, and the rehearsal takes {MAX_INTERACTING_ATOMS}. "
                 "Rehearse with a smaller circuit, and emulate this one with `run --backend mps`."
             )
-        points = [hamiltonian.sites[site] for site in sites]
-        shape = replace(
-            hamiltonian,
-            sites=tuple((x - points[0][0], y - points[0][1]) for x, y in points),
-            filling=(1,) * len(sites),
-            pattern=tuple(hamiltonian.pattern[site] for site in sites) if hamiltonian.local else (),
-        )
+        part = hamiltonian.only(sites)
+        left, low = part.sites[0]
+        shape = replace(part, sites=tuple((x - left, y - low) for x, y in part.sites))
         copies[shape].append(sites)
     return copies

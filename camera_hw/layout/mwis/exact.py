@@ -2,7 +2,6 @@
 
 import time
 
-from camera_hw.gadgets.king import king_edges
 from camera_hw.layout.mwis.clauses import search
 from camera_hw.layout.mwis.elimination import eliminate, plan
 from camera_hw.layout.mwis.optima import Optima
@@ -17,9 +16,7 @@ def exact_optima(query: Query, *, most: int, time_limit: float) -> Optima:
     def expired() -> bool:
         return time.monotonic() > deadline
 
-    atoms = [query.layout.atoms[index] for index in query.atoms]
-    edges = king_edges([(atom.x, atom.y) for atom in atoms])
-    with task(f"Solving {len(atoms)} atoms exactly"):
-        if (steps := plan(len(atoms), edges)) is None:
+    with task(f"Solving {len(query.atoms)} atoms exactly"):
+        if (steps := plan(len(query.atoms), query.edges)) is None:
             return search(query, most, expired)
-        return eliminate(steps, [atom.weight for atom in atoms], edges, most, expired)
+        return eliminate(steps, query.weights, query.edges, most, expired)
