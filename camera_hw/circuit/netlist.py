@@ -27,7 +27,7 @@ FOLDS: dict[Op, tuple[Literal["AND", "OR", "XOR"], bool]] = {
     "CONST1": ("OR", True),
 }
 _OPERATORS = {"AND": operator.and_, "OR": operator.or_, "XOR": operator.xor}
-_FIXED_ARITY = {"BUF": 1, "NOT": 1, "CONST0": 0, "CONST1": 0}
+FIXED_ARITY = {"BUF": 1, "NOT": 1, "CONST0": 0, "CONST1": 0}
 
 Lanes = TypeVar("Lanes", int, np.ndarray)
 
@@ -56,7 +56,7 @@ class Circuit(Value):
         for name, op, operands in self.gates:
             if name in driven:
                 raise ValueError(f"net {name!r} is driven twice")
-            if len(operands) != _FIXED_ARITY.get(op, len(operands) or 1):
+            if len(operands) != FIXED_ARITY.get(op, len(operands) or 1):
                 raise ValueError(f"gate {name!r} is {op} with {len(operands)} operands")
             if not driven.issuperset(operands):
                 raise ValueError(f"gate {name!r} reads a net that no earlier gate drives")

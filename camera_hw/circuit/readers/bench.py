@@ -3,7 +3,7 @@
 import re
 
 from camera_hw.circuit.draft import Draft, Net, quoted
-from camera_hw.circuit.netlist import FOLDS, Op
+from camera_hw.circuit.netlist import FIXED_ARITY, FOLDS, Op
 from camera_hw.circuit.readers.logic import Logic, constant_bits
 from camera_hw.circuit.readers.refusals import check_decoded, sequential
 
@@ -21,7 +21,6 @@ _OPS: dict[str, Op] = {op: op for op in FOLDS} | {
     "GND": "CONST0",
     "VDD": "CONST1",
 }
-_OPERANDS = {"BUF": 1, "NOT": 1, "CONST0": 0, "CONST1": 0}
 
 
 def parse(text: str, source: str) -> Draft:
@@ -56,8 +55,8 @@ def _op(draft: Draft, kind: str, count: int) -> Op:
         raise draft.error(
             f"unknown gate {quoted(kind)}. Use AND, NAND, OR, NOR, XOR, XNOR, NOT, BUFF, LUT, vdd or gnd."
         )
-    if count != _OPERANDS.get(op, count or 1):
-        raise draft.error(f"{kind} has {count} operands, but takes {_OPERANDS.get(op, 'at least 1')}.")
+    if count != FIXED_ARITY.get(op, count or 1):
+        raise draft.error(f"{kind} has {count} operands, but takes {FIXED_ARITY.get(op, 'at least 1')}.")
     return op
 
 
