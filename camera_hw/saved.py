@@ -13,7 +13,10 @@ class Value(BaseModel):
 
 
 class Saved(Value):
-    """A value with a file format. Subclasses give `kind` a literal default, such as "layout"."""
+    """A value with a file format. Subclasses give `kind` a literal default, such as "layout".
+
+    So far each version has only added fields with defaults, so an older file reads as the newest version.
+    """
 
     VERSION: ClassVar[int] = 1
 
@@ -48,6 +51,7 @@ class Saved(Value):
     def model_post_init(self, context: Any, /) -> None:
         # A value nested in another file never passes through from_document.
         _check_version(self.format_version, self.VERSION, f"the {self.kind}")
+        self.__dict__["format_version"] = self.VERSION  # saved again, it will hold the newer fields
 
 
 class SavedToml(Saved):

@@ -63,13 +63,13 @@ class Wave:
         row_sums = np.array([basis.excitations] * 2, np.float32)
         kernels.sum_over_excited(basis.rows, pattern, row_sums[1])
         lane_sums = np.array([LANE_BITS.sum(axis=0), pattern[:LANE_ATOMS] @ LANE_BITS], np.float32)
-        self._drift = _aligned_rows(len(basis.rows)), diagonal, row_sums, lane_sums
+        self.drift = _aligned_rows(len(basis.rows)), diagonal, row_sums, lane_sums
 
         turns = np.column_stack([steps.time, steps.power, steps.detuning, steps.local, steps.kick]) / (
             2 * np.pi
         )
         tables = turns, np.sin(areas / 2), hops[::2] + hops[1::2]
-        self._tables = tuple(np.ascontiguousarray(table, np.float32) for table in tables)
+        self.tables = tuple(np.ascontiguousarray(table, np.float32) for table in tables)
 
     def run_to(self, stop: int, advance: Advance) -> None:
         """Take the steps before `stop`, and report how many as they are done."""
@@ -78,7 +78,7 @@ class Wave:
         stride = max(1, _ROW_UPDATES_PER_CALL // (len(basis.pairs) + 3 * len(basis.rows)))
         for first in range(self.step, stop, stride):
             self.step = min(first + stride, stop)
-            kernels.advance(self.state, links, self._drift, self._tables, first, self.step)
+            kernels.advance(self.state, links, self.drift, self.tables, first, self.step)
             advance(self.step - first)
 
     def reset(self, site: int, chance: float) -> None:
