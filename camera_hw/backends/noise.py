@@ -1,4 +1,4 @@
-"""A device's published error figures as random draws. docs/backends.md says what each one means here."""
+"""A device's error figures as random draws. docs/noise.md says what each one means here."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from camera_hw.backends.emulator.wave import Atoms
 from camera_hw.backends.pulse import Steps
 from camera_hw.device.interactions import interactions
 from camera_hw.device.profile import Device, Noise
+from camera_hw.jit import kernel
 from camera_hw.program.hamiltonian import Hamiltonian
 
 _NEIGHBOUR_REACH = 1.5  # times the closest spacing, which takes in a square lattice's diagonals
@@ -16,10 +17,16 @@ _NEIGHBOUR_REACH = 1.5  # times the closest spacing, which takes in a square lat
 
 @dataclass(frozen=True)
 class Realisation:
-    """One draw of everything that goes wrong during the pulse. `resets` are (step, site), in order."""
+    """One draw of everything that goes wrong during the pulse, apart from its quantum jumps.
+
+    `jitter[step, site]` is the random phase that the Rydberg state gains in a step. That state falls to the
+    ground state at the rate `decay`, and at the rate `leak` to one that reads as Rydberg but does nothing.
+    """
 
     atoms: Atoms
-    resets: np.ndarray
+    jitter: np.ndarray
+    decay: float
+    leak: float
 
 
 def draw_loading(filling: np.ndarray, noise: Noise, shots: int, random: np.random.Generator) -> np.ndarray:
@@ -44,38 +51,77 @@ def draw_images(
     return ~image(remaining), image(loaded)
 
 
-def draw_realisation(
-    hamiltonian: Hamiltonian, device: Device, steps: Steps, loaded: np.ndarray, random: np.random.Generator
-) -> Realisation:
-    noise, count = device.noise, len(loaded)
+def after_idling(noise: Noise, hamiltonian: Hamiltonian) -> Noise:
+    """Solvers stop with the drive. Decay from then until the image is one more way to misread an atom."""
+    survival = math.exp((hamiltonian.freeze_time - hamiltonian.duration) / (noise.t1 or math.inf))
+    misread = 1 - noise.ground_detection_error
+    misread += survival * (noise.rydberg_detection_error - misread)
+    return noise.model_copy(update={"rydberg_detection_error": misread})
 
-    def normal(shared: float, each: float) -> np.ndarray:
-        return random.normal(0, shared) + random.normal(0, each, count)
+
+def draw_realisation(
+    hamiltonian: Hamiltonian,
+    device: Device,
+    steps: Steps,
+    driven: np.ndarray,
+    random: np.random.Generator,
+    sign: int = 1,
+) -> Realisation:
+    """An atom that is not `driven` stays in the ground state. A `sign` of -1 reverses each Gaussian error.
+
+    The same numbers are drawn whatever the figures are, so that a fit sees a smooth function of them.
+    """
+    noise, count = device.noise, len(driven)
+
+    def normal(*shape: int) -> np.ndarray:
+        return sign * random.standard_normal(shape)
 
     wander = math.hypot(noise.site_position_error, noise.thermal_position_error)
-    positions = hamiltonian.positions + random.normal(0, wander, (count, 2))
-    # An atom that is missing, or was pumped into the wrong ground state, is never driven and shifts no other.
-    driven = loaded & (random.random(count) >= noise.ground_preparation_error)
-    strength = driven * (1 + normal(noise.rabi_global_error, noise.rabi_inhomogeneity))
+    positions = hamiltonian.positions + wander * normal(count, 2)
+    strength = 1 + noise.rabi_global_error * normal() + noise.rabi_inhomogeneity * normal(count)
+    offsets = (
+        noise.detuning_offset + noise.detuning_error * normal() + _detuning_spread(noise) * normal(count)
+    )
 
-    wanted = hamiltonian.coefficients
+    wanted, field_on = hamiltonian.coefficients, hamiltonian.local is not None
     beside = _brightest_neighbour(hamiltonian.positions, wanted) * (wanted == 0)
-    pattern = np.maximum(0, wanted + normal(0, noise.local_coefficient_error) * (wanted != 0))
-    pattern = (pattern + noise.local_crosstalk * beside) * (1 + random.normal(0, noise.local_waveform_error))
+    pattern = np.maximum(0, wanted + noise.local_coefficient_error * normal(count) * (wanted != 0))
+    pattern += noise.local_crosstalk * beside
+    offsets += noise.local_offset * pattern
+    pattern *= noise.local_gain * (1 + noise.local_waveform_error * normal())
 
-    # Measuring an atom and resetting it, at the rate 1/T1, is decay; but it dephases at 1/T1 too.
     decay = 1 / noise.t1 if noise.t1 else 0
+    dephasing = max(0, _coherence_decay(noise) - decay / 2)  # decay alone dephases at half its rate
+    memory = noise.dephasing_correlation_time
     full_field = abs(device.local.detuning_min) if device.local and device.local.detuning_min else math.inf
     scattering = noise.local_incoherent_bright * wanted + noise.local_incoherent_dark * beside
-    dephasing = max(0, _coherence_decay(noise) - decay) * steps.time[:, None]
-    dephasing = dephasing + np.outer(np.abs(steps.local) / full_field, scattering)
-    # Dephasing is σᶻ at random times, which is the same as reversing that atom's drive from then on.
-    signs = 1 - 2 * (random.poisson(dephasing / 2).cumsum(axis=0) % 2)
-    resets = np.argwhere(driven & (random.random(signs.shape) < decay * steps.time[:, None]))
+    white = (0 if memory else dephasing) + noise.local_dephasing * field_on
+    white = white * steps.time[:, None] + np.outer(np.abs(steps.local) / full_field, scattering)
+    # Many small kicks dephase as a few phase flips do, but leave the realisations much more alike.
+    jitter, slow = np.sqrt(2 * white) * normal(len(steps), count), normal(len(steps), count)
+    if memory and dephasing:
+        _correlate(slow, np.exp(-steps.time / memory))
+        jitter += _slow_detuning(dephasing, 1 / _coherence_decay(noise), memory) * slow * steps.time[:, None]
 
-    offsets = normal(noise.detuning_error, _detuning_spread(noise))
-    areas = np.outer(steps.area, strength) * signs
-    return Realisation(Atoms(interactions(positions, device.c6), pattern, offsets, areas), resets)
+    areas = np.outer(steps.area, noise.rabi_gain * strength * driven)
+    atoms = Atoms(interactions(positions, device.c6), pattern, offsets, areas)
+    return Realisation(atoms, jitter, decay, noise.local_leak * field_on)
+
+
+@kernel()
+def _correlate(values: np.ndarray, kept: np.ndarray) -> None:
+    """Independent unit normals [step, site] become an Ornstein-Uhlenbeck process of unit variance."""
+    for step in range(1, len(values)):
+        fresh = math.sqrt(1 - kept[step] ** 2)
+        for site in range(values.shape[1]):
+            values[step, site] = kept[step] * values[step - 1, site] + fresh * values[step, site]
+
+
+def _slow_detuning(dephasing: float, echo_time: float, memory: float) -> float:
+    """The RMS of a wandering detuning that spoils an echo of `echo_time` as white `dephasing` would."""
+    x = echo_time / memory
+    filtered = x + 4 * math.expm1(-x / 2) - math.expm1(-x) if x > 1e-3 else x**3 / 12
+    return math.sqrt(dephasing * echo_time / filtered) / memory
 
 
 def _coherence_decay(noise: Noise) -> float:

@@ -1,6 +1,6 @@
-"""A device profile: limits, published noise figures and prices. Units are µm, µs and rad/µs."""
+"""A device profile: limits, noise figures and prices. Units are µm, µs and rad/µs."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
@@ -16,6 +16,8 @@ Share = Probability
 Extent = Annotated[float, Field(ge=0.01, le=2000)]  # the annealer's board covers the whole area
 Deviation = Annotated[float, Field(ge=0, le=1000)]
 Lifetime = Annotated[float, Field(ge=0.001)]
+Gain = Annotated[float, Field(ge=0.2, le=5)]
+Offset = Annotated[float, Field(ge=-1000, le=1000)]
 
 
 class Limits(Value):
@@ -61,7 +63,10 @@ class LocalLimits(Value):
 
 
 class Noise(Value):
-    """Probabilities per atom, and RMS errors. A figure that is left out is no error at all."""
+    """Probabilities per atom, RMS errors, and gains and offsets that are the same in every shot.
+
+    A figure that is left out is no error at all. docs/noise.md says what each one means.
+    """
 
     filling_error: Probability = 0
     atom_loss: Probability = 0
@@ -86,6 +91,21 @@ class Noise(Value):
     local_crosstalk: Share = 0
     local_incoherent_bright: Deviation = 0
     local_incoherent_dark: Deviation = 0
+    dephasing_correlation_time: Annotated[float, Field(ge=0.1, le=1000)] | None = None
+    local_leak: Deviation = 0
+    local_dephasing: Deviation = 0
+    rabi_gain: Gain = 1
+    detuning_offset: Offset = 0
+    local_gain: Gain = 1
+    local_offset: Offset = 0
+
+
+class Provenance(Value):
+    """What the noise figures were fitted on, and the standard error of each that the data constrain."""
+
+    data: str
+    uncertainty: dict[str, NonNegativeFloat] = {}  # noqa: RUF012 (pydantic copies it)
+    unconstrained: tuple[str, ...] = ()
 
 
 class Price(Value):
@@ -98,6 +118,8 @@ class Price(Value):
 class Device(SavedToml):
     """A machine. `local` is None if it has no local detuning."""
 
+    VERSION: ClassVar[int] = 2
+
     kind: Literal["device"] = "device"
     name: str
     arn: str
@@ -106,6 +128,7 @@ class Device(SavedToml):
     limits: Limits
     local: LocalLimits | None = None
     noise: Noise = Noise()
+    fit: Provenance | None = None
     price: Price
 
     @property

@@ -40,10 +40,16 @@ class Wave:
     """
 
     def __init__(self, basis: Basis, steps: Steps, atoms: Atoms) -> None:
-        self.basis, self.step = basis, 0
+        self.basis, self.steps, self.step = basis, steps, 0
+        self.links = basis.masks, basis.pairs, basis.pair_atoms, basis.hops, basis.batches
+        self.stride = max(1, _ROW_UPDATES_PER_CALL // (len(basis.pairs) + 3 * len(basis.rows)))
         self.state = _aligned_rows(2 * len(basis.rows))
         self.state[0, 0] = 1
-        order = basis.order
+        self.expose(atoms)
+
+    def expose(self, atoms: Atoms) -> None:
+        """Fill the kernels' tables with what these atoms see."""
+        basis, steps, order = self.basis, self.steps, self.basis.order
         coupling, pattern = arranged(atoms.coupling, order), arranged(atoms.pattern, order)
         areas = np.zeros((len(steps), basis.atoms))
         areas[:, : len(order)] = atoms.areas[:, order]
@@ -73,31 +79,10 @@ class Wave:
 
     def run_to(self, stop: int, advance: Advance) -> None:
         """Take the steps before `stop`, and report how many as they are done."""
-        basis = self.basis
-        links = basis.masks, basis.pairs, basis.pair_atoms, basis.hops, basis.batches
-        stride = max(1, _ROW_UPDATES_PER_CALL // (len(basis.pairs) + 3 * len(basis.rows)))
-        for first in range(self.step, stop, stride):
-            self.step = min(first + stride, stop)
-            kernels.advance(self.state, links, self.drift, self.tables, first, self.step)
+        for first in range(self.step, stop, self.stride):
+            self.step = min(first + self.stride, stop)
+            kernels.advance(self.state, self.links, self.drift, self.tables, first, self.step)
             advance(self.step - first)
-
-    def reset(self, site: int, chance: float) -> None:
-        """Measure one atom, then put it in the ground state. `chance` is a uniform draw from 0 to 1."""
-        basis, state = self.basis, self.state.reshape(-1, 2, LANES)
-        atom = basis.order.tolist().index(site)
-        if atom < LANE_ATOMS:
-            halves = state.reshape(-1, 2, 1 << atom)
-            ground, excited = np.s_[:, 0], np.s_[:, 1]
-        else:
-            halves = state
-            ground, excited = basis.pairs[basis.pair_atoms == atom].T
-        decayed = halves[excited].copy()
-        if np.square(decayed).sum() > chance * np.square(state).sum():
-            state[:] = 0
-            halves[ground] = decayed
-        else:
-            halves[excited] = 0
-        state /= np.sqrt(np.square(state).sum())
 
     def probabilities(self) -> np.ndarray:
         """Float32 [row, lane], 0 outside the basis."""
