@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from camera_hw.layout.query import pin as pin
     from camera_hw.pipeline import equiv as equiv
     from camera_hw.pipeline import solve as solve
+    from camera_hw.program.bare import BareProgram as BareProgram
     from camera_hw.program.build import build_program as build_program
     from camera_hw.program.ground_state import ground_state as ground_state
     from camera_hw.program.margins import margins as margins
@@ -99,6 +100,7 @@ _EXPORTS = {
     "layout.model": ["Layout"],
     "layout.query": ["Query", "pin"],
     "pipeline": ["equiv", "solve"],
+    "program.bare": ["BareProgram"],
     "program.build": ["build_program"],
     "program.ground_state": ["ground_state"],
     "program.margins": ["margins"],

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from typing import Any
 
 from camera_hw.arguments import typed
@@ -50,6 +51,7 @@ def solve(
     bond_dimension: int | None = None,
     time_limit: float = 60.0,
     repair: bool = False,
+    executor: Executor | None = None,
 ) -> Result:
     """Compile, build the program, run it and decode. The options are those of the four steps.
 
@@ -57,7 +59,7 @@ def solve(
     built-in name or an expression. `pins={}` leaves every port free, and None pins a single output to 1.
     `seed` seeds both the compiler and the shots. `backend="exact"` needs no device and gives a proof,
     or unknown after `time_limit` seconds. It gains nothing from a small layout, so its default `effort`
-    is 0 rather than 1.
+    is 0 rather than 1. `executor` solves the realisations of the noise.
     """
     exact = backend == "exact"
     if not exact and backend not in BACKENDS:
@@ -103,7 +105,8 @@ def solve(
         tile=tile,
         check=check,
     )
-    return decode(run(program, backend=backend, check=check, **running), program, repair=repair)
+    sampled = run(program, backend=backend, check=check, device=device, executor=executor, **running)
+    return decode(sampled, program, repair=repair)
 
 
 @typed

@@ -4,22 +4,19 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from camera_hw.arguments import typed
+from camera_hw.program.bare import as_program
 from camera_hw.program.hamiltonian import Hamiltonian, Series
-from camera_hw.program.model import Program
 
 
-@typed
-def to_braket(program: Program | Hamiltonian) -> Any:
-    """A `braket.ahs.AnalogHamiltonianSimulation`, in SI units and already on the device's grids."""
+def to_braket(program: Any) -> Any:
+    """A `braket.ahs.AnalogHamiltonianSimulation`, in SI units, of anything that `run` takes."""
     from braket.ahs import AnalogHamiltonianSimulation
     from braket.ir.ahs import Program as Document
 
     return AnalogHamiltonianSimulation.from_ir(Document.parse_obj(_hamiltonian(program).to_ahs()))
 
 
-@typed
-def to_bloqade(program: Program | Hamiltonian) -> Any:
+def to_bloqade(program: Any) -> Any:
     """A `bloqade.analog` program, ready for `.bloqade.python().run(...)`. In Bloqade's bits, 0 is Rydberg."""
     from bloqade.analog import start
 
@@ -35,8 +32,8 @@ def to_bloqade(program: Program | Hamiltonian) -> Any:
     return built
 
 
-def _hamiltonian(program: Program | Hamiltonian) -> Hamiltonian:
-    return program if isinstance(program, Hamiltonian) else program.hamiltonian
+def _hamiltonian(program: Any) -> Hamiltonian:
+    return program if isinstance(program, Hamiltonian) else as_program(program, check=False).hamiltonian
 
 
 def _segments(series: Series) -> tuple[list[Decimal], list[Decimal]]:

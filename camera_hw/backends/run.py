@@ -1,25 +1,30 @@
 """Run a program on a local backend. Each backend is imported only when it is asked for."""
 
 import secrets
+from concurrent.futures import Executor
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from camera_hw.arguments import typed
 from camera_hw.backends.options import ACCURACIES, BACKENDS, BOND_DIMENSION, MAX_SHOTS
 from camera_hw.backends.samples import Samples
+from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable
+from camera_hw.files import PathLike, find_preset
+from camera_hw.program.bare import BareProgram, as_program
 from camera_hw.program.build import OPT_OUT
-from camera_hw.program.model import Program
+from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.validate import check_limits
-from camera_hw.shots.model import Shots
+from camera_hw.shots.model import Shots, carrying, filling_of
 
 __all__ = ["ACCURACIES", "BACKENDS", "check_options", "run"]
 
 
 @typed
 def run(
-    program: Program,
+    program: Any,
     *,
     backend: str = "emulator",
     shots: int = 1000,
@@ -28,17 +33,22 @@ def run(
     accuracy: str | None = None,
     bond_dimension: int | None = None,
     check: bool = True,
+    device: Device | PathLike | None = None,
+    executor: Executor | None = None,
 ) -> Shots:
     """Emulate a program. The same seed gives the same shots; None draws one, which `details` records.
 
-    `noise` adds the device's published errors, on the `emulator` backend. `accuracy` is fast, standard (the
-    default) or high. `bond_dimension` is for `mps`. `check=False` waives the device's limits.
+    `program` is a Program, a Braket AHS document, the path of either, or a program object of Braket's or
+    Bloqade's. `device` replaces the profile inside a stored program, and is `aquila` for the others.
+    `noise` adds that profile's errors, and `executor` solves their realisations. `accuracy` is fast, standard
+    (the default) or high. `bond_dimension` is for `mps`. `check=False` waives the device's limits.
     """
     check_options(
         backend=backend, shots=shots, seed=seed, noise=noise, accuracy=accuracy, bond_dimension=bond_dimension
     )
+    program = as_program(program, device, check=bool(check))
     if check and program.checked:
-        check_limits(program.ahs, program.device, hint=OPT_OUT)
+        check_limits(program.ahs, program.device, hint=OPT_OUT, bare=isinstance(program, BareProgram))
     shots, seed = int(shots), secrets.randbits(32) if seed is None else int(seed)
     if shots * program.copies > MAX_SHOTS:
         raise InputError(
@@ -47,28 +57,46 @@ def run(
         )
     try:
         samples = _sample(
-            program,
+            program.hamiltonian.first_sites(program.sites_per_copy),
+            program.device,
             backend,
             shots * program.copies,
             np.random.default_rng(seed),
             noise,
             accuracy or "standard",
             int(bond_dimension or BOND_DIMENSION),
+            executor,
         )
     except MemoryError:
         raise RunError(
             f"The {backend} backend ran out of memory. Try --backend mps, or a smaller layout."
         ) from None
     notes = samples.notes
+    if noise:
+        notes += (_whose_noise(program.device, stored=device is None),)
     if program.copies > 1:
         notes += (f"One copy was emulated and drawn for all {program.copies}, leaving out their coupling.",)
     return Shots.from_arrays(
         samples.rydberg.reshape(shots, -1),
         None if samples.present is None else samples.present.reshape(shots, -1),
+        filling=filling_of(program),
         source=backend,
         details={"seed": seed, "noise": bool(noise), **samples.details},
         notes=notes,
-        program=program,
+        realisation=None if samples.realisation is None else samples.realisation.tolist(),
+        **carrying(program),
+    )
+
+
+def _whose_noise(device: Device, *, stored: bool) -> str:
+    name = printable(device.name, 60)
+    built_in = {file.stem for file in find_preset("devices", "aquila").parent.glob("*.toml")}
+    if name not in built_in or load_device(name).noise == device.noise:
+        return f"The noise figures are those of the profile {name}."
+    whose = "stored in the program" if stored else "that was given"
+    return (
+        f"The noise figures are those of the profile {name} {whose}, and differ from today's built-in "
+        f"{name}. `run --device {name}` replaces them."
     )
 
 
@@ -109,19 +137,20 @@ def _whole_number(name: str, value: object, low: int, high: int) -> None:
 
 
 def _sample(
-    program: Program,
+    copy: Hamiltonian,
+    device: Device,
     backend: str,
     shots: int,
     random: np.random.Generator,
     noise: bool,
     accuracy: str,
     bond: int,
+    executor: Executor | None,
 ) -> Samples:
-    copy, device = program.hamiltonian.first_sites(program.sites_per_copy), program.device
     if backend == "emulator":
         from camera_hw.backends.emulator.sample import sample_emulator
 
-        return sample_emulator(copy, device, shots, random, noise=noise, accuracy=accuracy)
+        return sample_emulator(copy, device, shots, random, noise=noise, accuracy=accuracy, executor=executor)
     if backend == "mps":
         from camera_hw.backends.mps.sample import sample_mps
 

@@ -25,6 +25,7 @@ Profile = Annotated[str | None, Option("--profile", metavar="NAME", help="The AW
 def submit(
     program: opt.ProgramArgument,
     shots: opt.Shots,
+    device: opt.OtherDevice = None,
     s3: Annotated[
         str | None,
         Option(
@@ -51,10 +52,10 @@ def submit(
     """Send a program to Aquila through Amazon Braket, and return at once."""
     from camera_hw.jobs import submitting
     from camera_hw.jobs.order import Order
-    from camera_hw.program.model import Program
+    from camera_hw.program.bare import as_program
 
     order = Order(
-        program=Program.load(program), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
+        program=as_program(program, device), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
         tags=_parse_tags(tags), reservation=reservation, rehearse=rehearse,
     )  # fmt: skip
     if dry_run:
@@ -93,7 +94,7 @@ def jobs(as_json: opt.Json = False) -> None:
     from camera_hw.jobs.store import home, list_jobs
 
     found = list_jobs()
-    rows = [("JOB", "CREATED (UTC)", "STATUS", "SHOTS", "QUOTED USD", "CIRCUIT")] + [
+    rows = [("JOB", "CREATED (UTC)", "STATUS", "SHOTS", "QUOTED USD", "NAME")] + [
         (
             job.id, f"{job.created:%Y-%m-%d %H:%M}", job.status, str(job.shots),
             "rehearsal" if job.rehearsal else f"{job.cost_usd:,.2f}", printable(job.name),

@@ -38,10 +38,25 @@ _CIRCUIT = (
     "A netlist or CNF file, - for standard input, an expression such as 'a & ~b', or a built-in name: "
     "three-gate, unsat, full-adder, multiplier."
 )
+_DEVICES = (
+    "aquila (measured noise figures), aquila-published (those of its device properties), aquila-tall, "
+    "or a TOML profile."
+)
 
 CircuitArgument = Annotated[str, Argument(metavar="CIRCUIT", help=_CIRCUIT)]
 SourceArgument = Annotated[str, Argument(metavar="SOURCE", help=f"A layout file, or a circuit. {_CIRCUIT}")]
-ProgramArgument = Annotated[str, Argument(metavar="PROGRAM", help="A file that `program` wrote.")]
+ProgramArgument = Annotated[
+    str, Argument(metavar="PROGRAM", help="A file that `program` wrote, or a Braket AHS document.")
+]
+
+OtherDevice = Annotated[
+    str | None,
+    Option(
+        "--device",
+        metavar="NAME",
+        help=f"{_DEVICES} By default the one stored in the program, or aquila for an AHS document.",
+    ),
+]
 
 Output = Annotated[Path, _output("The file to write.")]
 LibraryOutput = Annotated[Path | None, _output("Save the gadgets as a library.")]
@@ -83,7 +98,7 @@ COMPILING = (
     _SEED,
 )
 PROGRAMMING = (
-    _option("device", str, "aquila", "NAME", "aquila, aquila-tall, or a TOML profile."),
+    _option("device", str, "aquila", "NAME", _DEVICES),
     _option("schedule", str, "default", "NAME", "default, short, paper, or a TOML schedule."),
     _option("detuning", str, "two-level", "MODE", "two-level or per-site."),
     _option("pitch", float | None, None, "UM", "The lattice spacing in µm. Chosen by default."),
@@ -93,7 +108,7 @@ PROGRAMMING = (
 RUNNING = (
     _option("backend", str, "emulator", "NAME", "emulator, bloqade, braket-local or mps."),
     _option("shots", int, 1000, "N", "The number of shots."),
-    _option("noise", bool, False, None, "Add the device's published errors."),
+    _option("noise", bool, False, None, "Add the errors of the device's profile."),
     _option("accuracy", str | None, None, "LEVEL", "fast, standard (the default) or high."),
     _option("bond_dimension", int | None, None, "N", "The largest bond dimension of the mps backend."),
     _SEED,

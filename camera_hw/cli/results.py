@@ -22,7 +22,7 @@ def show_result(
     if output:
         result.save(output)
     # The program and layout would bury the answer, so only the saved file holds them.
-    document = result.model_dump(mode="json", exclude={"program", "layout"})
+    document = result.model_dump(mode="json", exclude={"program", "bare", "layout"})
     emit(document | extra, summary(result), as_json=as_json)
     write_report(result, report)
 

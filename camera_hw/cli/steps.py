@@ -53,14 +53,19 @@ def program(
 
 
 @opt.taking(*opt.RUNNING)
-def run(program: opt.ProgramArgument, output: opt.Output, as_json: opt.Json = False, **options: Any) -> None:
+def run(
+    program: opt.ProgramArgument,
+    output: opt.Output,
+    device: opt.OtherDevice = None,
+    as_json: opt.Json = False,
+    **options: Any,
+) -> None:
     """Emulate a program on this computer, and save its shots."""
     from camera_hw.backends.run import run
     from camera_hw.cli.describe import describe_shots
-    from camera_hw.program.model import Program
 
-    opt.keep_inputs(output, program)
-    shots = run(Program.load(program), **options)
+    opt.keep_inputs(output, program, device)
+    shots = run(program, device=device, **options)
     shots.save(output)
     emit(*describe_shots(shots, output), as_json=as_json)
 

@@ -10,17 +10,18 @@ from camera_hw.decoding.repair import repair_report
 from camera_hw.decoding.result import Counts, Loading, Result, Task, WeightBin
 from camera_hw.decoding.samples import Samples
 from camera_hw.decoding.statistics import budget, random_rate, rate
-from camera_hw.decoding.witnesses import tally
+from camera_hw.decoding.witnesses import commonest, tally
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike
+from camera_hw.program.bare import as_program
 from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots
-from camera_hw.shots.readers.read import as_program, read_shots, with_program
+from camera_hw.shots.readers.read import read_shots, with_program
 
 
 def decode(
     shots: Shots | PathLike | Mapping[str, Any],
-    program: Program | PathLike | None = None,
+    program: Any = None,
     *,
     repair: bool = False,
     rydberg_bit: int | None = None,
@@ -28,23 +29,26 @@ def decode(
 ) -> Result:
     """The verdict of some shots, or of anything that `read_shots` reads, with its `rydberg_bit` and `task`.
 
-    Shots that camera_hw ran carry their program. Without one, there are only counts and densities.
+    Shots that camera_hw ran carry their program. With no circuit, there are only counts and densities.
     `repair` adds a report on classically repaired shots, which changes no other field.
     """
     if not isinstance(shots, Shots):
         shots = read_shots(shots, program=program, rydberg_bit=rydberg_bit, task=task)
     elif rydberg_bit is None and task is None:
-        shots = with_program(shots, as_program(program), "This set of shots")
+        shots = with_program(shots, None if program is None else as_program(program), "This set of shots")
     else:
         raise InputError("These shots are already read. Give `rydberg_bit` and `task` to `read_shots`.")
     if repair and not shots.program:
-        raise InputError("Repair needs the program that was run. Give it with --program.")
+        raise InputError(
+            "Repair needs the program that was run, as built from a circuit. Give it with --program."
+        )
 
     kept = _post_select(shots)
     counts, densities = kept.statistics(0, len(shots.rydberg), shots.failed)
+    lack = "circuit" if shots.bare else "program"
     fields: dict[str, Any] = {
         "verdict": "unknown",
-        "reason": "there is no program to read these shots by, so there are only counts and densities",
+        "reason": f"there is no {lack} to read these shots by, so there are only counts and densities",
         "shots": counts,
         "paid_shots": len(shots.rydberg) + shots.failed,
         "densities": densities,
@@ -52,6 +56,8 @@ def decode(
     }
     if shots.program and kept.samples:
         fields |= _findings(shots.program, kept.samples, kept.shot, fields["paid_shots"], repair)
+    else:
+        fields |= {"counts": commonest(kept.bits), "bare": shots.bare}
     return Result(
         source=shots.source, rehearsal=shots.rehearsal, details=shots.details, notes=shots.notes, **fields
     )

@@ -1,10 +1,11 @@
 """What a run found, and how far it can be trusted."""
 
-from typing import Any, Literal, Self, cast
+from typing import Any, ClassVar, Literal, Self, cast
 
 from camera_hw.circuit.miter import Comparison
 from camera_hw.display import Displayed
 from camera_hw.layout.model import Layout
+from camera_hw.program.bare import BareProgram
 from camera_hw.program.model import Program
 from camera_hw.saved import Saved, Value
 
@@ -87,8 +88,11 @@ class Result(Displayed, Saved):
 
     `witnesses` lists the most frequent first, up to a cap; `distinct_witnesses` counts them all, and is
     None if that is not known. `best_shot` holds the layout's excited atoms in the best sample. `layout`
-    is set only where there is no `program` to hold it.
+    is set only where there is no `program` to hold it. Where there is no circuit, `bare` is the program
+    if it is known, and `counts` holds the commonest loaded shots, with 1 for Rydberg.
     """
+
+    VERSION: ClassVar[int] = 2
 
     kind: Literal["result"] = "result"
     verdict: Verdict
@@ -108,6 +112,7 @@ class Result(Displayed, Saved):
     best_shot: tuple[int, ...] | None = None
     histogram: tuple[WeightBin, ...] = ()
     densities: tuple[float, ...] = ()
+    counts: dict[str, int] = {}  # noqa: RUF012 (pydantic copies it)
     tasks: tuple[Task, ...] = ()
     circuit: str | None = None
     pins: dict[str, int] | None = None
@@ -116,6 +121,7 @@ class Result(Displayed, Saved):
     details: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
     notes: tuple[str, ...] = ()
     program: Program | None = None
+    bare: BareProgram | None = None
     layout: Layout | None = None
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""From rows of input bits to a list of distinct witnesses."""
+"""From rows of bits to the distinct ones: witnesses, or plain bit strings."""
 
 import numpy as np
 
@@ -31,6 +31,14 @@ def tally(circuit: Circuit, rows: np.ndarray) -> tuple[tuple[Witness, ...], int]
         )
     )
     return listed, len(counts)
+
+
+def commonest(rows: np.ndarray) -> dict[str, int]:
+    """The most frequent rows, of shape (samples, sites), as strings with their counts."""
+    distinct, counts = _distinct(rows)
+    order = np.argsort(-counts, kind="stable")[:MAX_WITNESSES]
+    digits = np.unpackbits(distinct[order], axis=1, count=rows.shape[1]) + ord("0")
+    return {row.tobytes().decode(): count for row, count in zip(digits, counts[order].tolist(), strict=True)}
 
 
 def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

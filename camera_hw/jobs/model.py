@@ -68,7 +68,7 @@ class Options(Value):
 
 
 class Job(Saved):
-    """A confirmed submission. `fingerprint` identifies its program, and `name` is the circuit's.
+    """A confirmed submission. `fingerprint` identifies its program, and `name` is the circuit's or file's.
 
     `acknowledged` is set once the user has been given the job, so that repeating the submission means
     a new one.

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from camera_hw.errors import InputError, printable
+from camera_hw.program.bare import AnyProgram
 from camera_hw.program.model import Program
 from camera_hw.program.validate import check_limits
 
@@ -24,7 +25,7 @@ _TAG_TEXT = r"[A-Za-z0-9 _.:/=+\-@]"
 class Order:
     """The arguments of `submit`. `max_cost` is None where a person confirms the price instead."""
 
-    program: Program
+    program: AnyProgram
     shots: int
     max_cost: float | None = None
     s3: str | None = None
@@ -34,7 +35,8 @@ class Order:
     rehearse: bool = False
 
     def __post_init__(self) -> None:
-        _check_program(self.program)
+        if isinstance(self.program, Program):
+            _check_schedule(self.program)
         if not _is(self.shots, numbers.Integral) or not 1 <= self.shots <= MAX_SHOTS:
             raise InputError(
                 f"The shot count is {self.shots!r}. Give a whole number from 1 to {MAX_SHOTS:,}."
@@ -57,7 +59,9 @@ class Order:
     def fingerprint(self) -> str:
         """The same for programs that run and decode alike."""
         program = self.program
-        essence = [program.ahs, program.pins, program.layout.model_dump(mode="json", exclude={"settings"})]
+        essence: list[object] = [program.ahs]
+        if isinstance(program, Program):
+            essence += [program.pins, program.layout.model_dump(mode="json", exclude={"settings"})]
         return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()
 
 
@@ -96,11 +100,7 @@ def _is(value: object, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool)
 
 
-def _check_program(program: Program) -> None:
-    if not isinstance(program, Program):
-        raise InputError(
-            f"A Program is needed, not a {type(program).__name__}. See build_program and Program.load."
-        )
+def _check_schedule(program: Program) -> None:
     if reason := program.schedule.emulation_only:
         hint = (
             f"The schedule {printable(program.schedule.name, 60)} is for emulation only: "

@@ -16,8 +16,8 @@ from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
 from camera_hw.jobs.order import DEFAULT_PREFIX, Order, s3_location, split_shots
 from camera_hw.jobs.sending import action
 from camera_hw.jobs.store import Record, list_jobs
+from camera_hw.program.bare import AnyProgram, BareProgram
 from camera_hw.program.ground_state import ground_state
-from camera_hw.program.model import Program
 from camera_hw.program.validate import check_limits
 from camera_hw.saved import Value
 
@@ -26,7 +26,7 @@ class Quote(Value):
     """What a submission would do. With `live` False, the limits and prices are the device profile's.
 
     `tasks` holds each task's shots. `resumes` names the interrupted job that it would finish, in which
-    case `cost_usd` is that whole job's, and not a further charge.
+    case `cost_usd` is that whole job's, and not a further charge. A bare program has no `ground_state`.
     """
 
     device: str
@@ -34,7 +34,7 @@ class Quote(Value):
     cost_usd: float
     copies: int
     experimental: bool
-    ground_state: str
+    ground_state: str | None
     live: bool = False
     rehearsal: bool = False
     device_status: str | None = None
@@ -134,8 +134,9 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
     """Validate the document for `device`, price it, and hold the price to the cap."""
     program = order.program
     tasks = split_shots(int(order.shots), device.limits.shots_min, device.limits.shots_max)
-    hint = "" if program.checked else "It was built with --no-check, which only emulators honour."
-    check_limits(program.ahs, device, shots=min(tasks), hint=hint)
+    bare = isinstance(program, BareProgram)
+    hint = "" if bare or program.checked else "It was built with --no-check, which only emulators honour."
+    check_limits(program.ahs, device, shots=min(tasks), hint=hint, bare=bare)
     _check_schema(program)
     cost = device.cost(int(order.shots))
     if order.reservation:
@@ -146,8 +147,8 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
             f"{order.shots} shots cost USD {cost:,.2f}, above the cap of USD {float(order.max_cost):,.10g}. "
             "Ask for fewer shots, or raise --max-cost."
         )
-    lowest = ground_state(program)
-    if not lowest.optimal:
+    lowest = None if isinstance(program, BareProgram) else ground_state(program)
+    if lowest and not lowest.optimal:
         notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
     return Quote(
         device=printable(device.name, 60),
@@ -155,13 +156,13 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
         cost_usd=cost,
         copies=program.copies,
         experimental=program.needs_experimental,
-        ground_state=str(lowest),
+        ground_state=str(lowest) if lowest else None,
         notes=tuple(notes),
         **known,
     )
 
 
-def _check_schema(program: Program) -> None:
+def _check_schema(program: AnyProgram) -> None:
     from braket.ir.ahs import Program as BraketProgram
 
     try:
@@ -189,7 +190,7 @@ def _live_device(capabilities: dict[str, Any], order: Order) -> Device:
 
 
 def _device_notes(
-    reply: Mapping[str, Any], capabilities: Mapping[str, Any], program: Program
+    reply: Mapping[str, Any], capabilities: Mapping[str, Any], program: AnyProgram
 ) -> Iterator[str]:
     status, reason = reply.get("deviceStatus"), reply.get("deviceStatusReason", {}).get("reason")
     why = f" ({printable(reason, 60)})" if reason else ""

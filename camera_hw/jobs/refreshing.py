@@ -9,7 +9,7 @@ from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.model import BRAKET_MEMORY, EXPIRED, now
 from camera_hw.jobs.sending import search
 from camera_hw.jobs.store import Record, keep
-from camera_hw.program.model import Program
+from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.braket import is_braket_result, shots_from_braket
 
@@ -63,7 +63,7 @@ def poll(record: Record, aws: Aws, index: int) -> None:
     )
 
 
-def read_results(data: bytes, program: Program, name: str) -> Shots:
+def read_results(data: bytes, program: AnyProgram, name: str) -> Shots:
     document: Any = parse_json(decode_text(data, name), name)
     if not (isinstance(document, dict) and is_braket_result(document)):
         raise InputError(f"{name} is not a Braket results file.")

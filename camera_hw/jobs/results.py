@@ -15,7 +15,7 @@ from camera_hw.jobs.model import Job, now
 from camera_hw.jobs.refreshing import is_settled, read_results, refresh, uncollected
 from camera_hw.jobs.resuming import send_as_confirmed
 from camera_hw.jobs.store import Record
-from camera_hw.program.model import Program
+from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.merge import merge_shots
 
@@ -152,7 +152,7 @@ def _merged(record: Record) -> Shots:
     return shots.model_copy(update={"details": details, "rehearsal": shots.rehearsal or job.rehearsal})
 
 
-def _task_shots(record: Record, index: int, program: Program) -> Shots:
+def _task_shots(record: Record, index: int, program: AnyProgram) -> Shots:
     path = record.results_path(index)
     try:
         shots = read_results(read_bytes(path), program, str(path))

@@ -14,7 +14,7 @@ from camera_hw.jobs.aws import Aws
 from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.model import BRAKET_MEMORY, REJECTED, SENDING, UNSENT, now
 from camera_hw.jobs.store import Record
-from camera_hw.program.model import Program
+from camera_hw.program.bare import AnyProgram
 
 # Braket's search may lag, so it is repeated at these many seconds after a request of unknown outcome.
 SEARCH_TIMES = (0, 0.5, 1.5, 3, 6)
@@ -22,7 +22,7 @@ RESEND_PAUSES = (0, 0.25, 0.5, 1, 2, 4, 8)
 LONGEST_LAG = timedelta(minutes=10)
 
 
-def action(program: Program) -> str:
+def action(program: AnyProgram) -> str:
     """The exact text that is sent."""
     return json.dumps(program.ahs)
 

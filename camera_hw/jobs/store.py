@@ -13,7 +13,7 @@ from platformdirs import user_data_dir
 from camera_hw.errors import CameraError, InputError, RunError, printable, warn
 from camera_hw.files import write_atomic
 from camera_hw.jobs.model import JOB_ID, UNSENT, Job
-from camera_hw.program.model import Program
+from camera_hw.program.bare import AnyProgram, as_program
 
 
 class BusyError(RunError):
@@ -60,7 +60,7 @@ class Record:
         return cls(_read(home() / "jobs" / name))
 
     @contextmanager
-    def created(self, program: Program) -> Iterator[None]:
+    def created(self, program: AnyProgram) -> Iterator[None]:
         """Put a new job on disk, and show for the length of the block that its submitter is alive."""
         keep(self.folder / "program.json", program.model_dump_json() + "\n")
         with self._lock("submitter.lock", 60):
@@ -111,8 +111,8 @@ class Record:
         self.job = _read(self.folder)
         return self.job.cancelled
 
-    def program(self) -> Program:
-        return Program.load(self.folder / "program.json")
+    def program(self) -> AnyProgram:
+        return as_program(self.folder / "program.json")
 
     def results_path(self, index: int) -> Path:
         return self.folder / f"results-{index + 1}.json"

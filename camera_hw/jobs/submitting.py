@@ -3,8 +3,11 @@
 import uuid
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from typing import Any
 
+from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, RunError, printable, warn
+from camera_hw.files import PathLike
 from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.connect import connect
 from camera_hw.jobs.model import Job, Task, now
@@ -12,11 +15,11 @@ from camera_hw.jobs.order import Order
 from camera_hw.jobs.quoting import Plan, Quote, live_plan, offline_quote
 from camera_hw.jobs.sending import send_remaining
 from camera_hw.jobs.store import Record
-from camera_hw.program.model import Program
+from camera_hw.program.bare import BareProgram, as_program
 
 
 def quote(
-    program: Program,
+    program: Any,
     *,
     shots: int,
     max_cost: float | None = None,
@@ -25,20 +28,21 @@ def quote(
     tags: Mapping[str, str] | None = None,
     reservation: str | None = None,
     rehearse: bool = False,
+    device: Device | PathLike | None = None,
 ) -> Quote:
     """Check and price a submission, and send and store nothing.
 
     Without credentials it makes no request, and uses the limits of the program's device profile.
     """
     order = Order(
-        program=program, shots=shots, max_cost=max_cost, s3=s3, profile=profile, tags=tags or {},
-        reservation=reservation, rehearse=rehearse,
+        program=as_program(program, device), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
+        tags=tags or {}, reservation=reservation, rehearse=rehearse,
     )  # fmt: skip
     return dry_run(order)
 
 
 def submit(
-    program: Program,
+    program: Any,
     *,
     shots: int,
     max_cost: float,
@@ -47,20 +51,21 @@ def submit(
     tags: Mapping[str, str] | None = None,
     reservation: str | None = None,
     rehearse: bool = False,
+    device: Device | PathLike | None = None,
 ) -> Job:
     """Send a program to Braket and return at once. It refuses to spend more than `max_cost` US dollars.
 
     Repeating a call that was interrupted finishes that job. Repeating one that returned makes a new job.
     `s3` is s3://BUCKET/PREFIX, `profile` an AWS profile, and `reservation` an ARN. With `rehearse`, the
-    job goes to a local stand-in for Braket, which needs no account.
+    job goes to a local stand-in for Braket, which needs no account. `program` and `device` are as in `run`.
     """
     if max_cost is None:
         raise InputError(
             "Give max_cost, the most that this job may cost in US dollars. `quote` tells the price."
         )
     order = Order(
-        program=program, shots=shots, max_cost=max_cost, s3=s3, profile=profile, tags=tags or {},
-        reservation=reservation, rehearse=rehearse,
+        program=as_program(program, device), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
+        tags=tags or {}, reservation=reservation, rehearse=rehearse,
     )  # fmt: skip
 
     def confirm(offer: Quote) -> None:
@@ -105,10 +110,10 @@ def place(order: Order, *, confirm: Callable[[Quote], None], announce: Callable[
 
 
 def _new_job(order: Order, plan: Plan) -> Job:
-    created = now()
+    created, program = now(), order.program
     return Job(
         id=f"{'rehearsal-' * plan.route.rehearsal}{created:%Y%m%d}-{uuid.uuid4().hex[:10]}",
-        name=printable(order.program.layout.circuit.name, 60),
+        name=printable(program.name if isinstance(program, BareProgram) else program.layout.circuit.name, 60),
         created=created,
         fingerprint=order.fingerprint,
         cost_usd=plan.quote.cost_usd,

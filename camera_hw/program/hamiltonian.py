@@ -111,10 +111,12 @@ class Hamiltonian:
                     f"{len(drives)} driving fields and {len(shifts)} local detunings; "
                     "give exactly one driving field and at most one local detuning"
                 )
+            if shifts and isinstance(shifts[0]["magnitude"]["pattern"], str):
+                raise ValueError("the pattern of the local detuning must list a coefficient for each site")
             if any(drives[0][name]["pattern"] != "uniform" for name in ("amplitude", "phase", "detuning")):
                 raise ValueError('the patterns of the driving field must be "uniform"')
             parsed = cls(
-                sites=tuple((_number(x, 6), _number(y, 6)) for x, y in register["sites"]),
+                sites=tuple(map(_site, register["sites"])),
                 filling=tuple(register["filling"]),
                 rabi=_series(drives[0]["amplitude"], -6),
                 phase=_series(drives[0]["phase"], 0),
@@ -131,16 +133,23 @@ class Hamiltonian:
                 )
         except KeyError as error:
             raise InputError(f"the AHS program lacks the field {error}") from None
-        except (TypeError, ValueError, AttributeError) as error:
-            raise InputError(f"the AHS program is malformed: {error}") from None
-        return parsed
+        except (TypeError, ValueError, AttributeError, IndexError) as error:
+            raise InputError(f"the AHS program is malformed: {printable(error, 200)}") from None
+        return replace(parsed, filling=tuple(map(int, parsed.filling)))
+
+
+def _site(site: Any) -> tuple[Decimal, Decimal]:
+    if isinstance(site, str | Mapping) or not hasattr(site, "__len__") or len(site) != 2:
+        raise ValueError(f"the site {printable(repr(site), 40)} is not a pair [x, y]")
+    return _number(site[0], 6), _number(site[1], 6)
 
 
 def _number(value: Any, power: int) -> Decimal:
     try:
         number = exact(value)
         if number.is_finite() and abs(number) < 1e20:
-            return number.scaleb(power)
+            # An exponent such as -999999 would be spelled out in full by `plain`.
+            return number.scaleb(power) if abs(number) > 1e-60 else Decimal(0)
     except ArithmeticError:
         pass
     raise ValueError(f"{printable(repr(value), 40)} is not a usable number")
@@ -148,6 +157,8 @@ def _number(value: Any, power: int) -> Decimal:
 
 def _series(field: Mapping[str, Any], power: int) -> Series:
     times, values = field["time_series"]["times"], field["time_series"]["values"]
+    if isinstance(times, str | Mapping) or isinstance(values, str | Mapping):
+        raise ValueError("the times and values of a series must be lists")
     if len(times) != len(values) or not times:
         raise ValueError(f"a series has {len(times)} times and {len(values)} values")
     return Series(tuple(_number(time, 6) for time in times), tuple(_number(value, power) for value in values))

@@ -14,6 +14,24 @@ from camera_hw.exact_decimal import exact
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 
 _REBUILD = "Build the program again for this device, which rounds it"
+# With no circuit there is no pitch or schedule to change. A key is a rule, or its last part.
+_BARE_MENDS = {
+    "width": "Make the register narrower",
+    "height": "Make the register lower; --device aquila-tall allows the experimental 128 µm",
+    "distance": "Move those sites apart",
+    "row_gap": "Put those sites in one row, or move the rows apart",
+    "sites": "Use fewer sites",
+    "atoms": "Use fewer atoms",
+    "duration": "Rescale the times",
+    "start": "Move that point",
+    "end": "Move that point",
+    "time_gap": "Move those points apart, or drop one",
+    "time_grid": "Round the times to that grid",
+    "grid": "Round the values to that grid",
+    "range": "Keep it within that range",
+    "local.sites": "Set more coefficients to 0",
+    "local.distance": "Move those sites apart, or set one's coefficient to 0",
+}
 
 
 class Violation(NamedTuple):
@@ -36,15 +54,24 @@ class LimitError(InputError):
         self.violations = tuple(violations)
 
 
-def check_limits(ahs: Mapping[str, Any], device: Device, *, shots: int | None = None, hint: str = "") -> None:
-    """Raise one LimitError that lists everything the device would reject."""
+def check_limits(
+    ahs: Mapping[str, Any], device: Device, *, shots: int | None = None, hint: str = "", bare: bool = False
+) -> None:
+    """Raise one LimitError that lists everything the device would reject. `bare` is for no circuit."""
     if found := violations(ahs, device, shots=shots):
+        if bare:
+            found = [violation._replace(mend=_bare_mend(violation)) for violation in found]
         lines = [
             f"The program breaks {len(found)} limit{'s' * (len(found) > 1)} of {printable(device.name)}:"
         ]
         raise LimitError(
             "\n".join([*lines, *(f"  - {violation}" for violation in found), hint]).rstrip(), found
         )
+
+
+def _bare_mend(violation: Violation) -> str:
+    rule = violation.rule
+    return _BARE_MENDS.get(rule) or _BARE_MENDS.get(rule.rpartition(".")[2], violation.mend)
 
 
 def violations(ahs: Mapping[str, Any], device: Device, *, shots: int | None = None) -> list[Violation]:

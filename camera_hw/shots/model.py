@@ -1,12 +1,13 @@
 """Measured bits, the same from every emulator and from the hardware."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import NonNegativeInt, model_validator
+from pydantic import Field, NonNegativeInt, model_validator
 
 from camera_hw.display import Displayed
 from camera_hw.errors import printable
+from camera_hw.program.bare import AnyProgram, BareProgram
 from camera_hw.program.model import Program
 from camera_hw.saved import Saved
 
@@ -18,7 +19,11 @@ class Shots(Displayed, Saved):
     taken before the pulse, or None when every shot was loaded as `filling` asks. `failed` counts
     further shots that gave no image. `source` names what ran them, and `details` holds its settings
     and error estimates. `rehearsal` marks shots of the loopback service, which are not hardware's.
+    `program` is a circuit's, and `bare` stands in for it where there is no circuit. `realisation` numbers
+    each sample's draw of the emulated noise, copy by copy within a shot, or is None if none is shared.
     """
+
+    VERSION: ClassVar[int] = 2
 
     kind: Literal["shots"] = "shots"
     source: str
@@ -30,6 +35,8 @@ class Shots(Displayed, Saved):
     present: tuple[str, ...] | None = None
     failed: NonNegativeInt = 0
     program: Program | None = None
+    bare: BareProgram | None = None
+    realisation: tuple[Annotated[int, Field(ge=0, lt=2**62)], ...] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -38,6 +45,11 @@ class Shots(Displayed, Saved):
             raise ValueError(
                 f"the shots have {sites} sites, and their program has {len(self.program.site_atoms)}"
             )
+        if self.bare and (self.program or filling_of(self.bare) != self.filling):
+            raise ValueError("the bare program has another register, or stands beside a circuit's program")
+        samples = len(self.rydberg) * (self.program.copies if self.program else 1)
+        if self.realisation is not None and len(self.realisation) != samples:
+            raise ValueError(f"{len(self.realisation)} realisations are listed for {samples} samples")
         if self.present is not None and len(self.present) != len(self.rydberg):
             raise ValueError(f"{len(self.present)} images before the pulse, but {len(self.rydberg)} after it")
         for rows in ((self.filling,), self.rydberg, self.present or ()):
@@ -77,6 +89,16 @@ class Shots(Displayed, Saved):
         if self.present is None:
             return np.ones((len(self.rydberg), sites), dtype=bool)
         return _array(self.present, sites) == _array((self.filling,), sites)
+
+
+def filling_of(program: AnyProgram) -> str:
+    return "".join(str(int(bit)) for bit in program.ahs["setup"]["ahs_register"]["filling"])
+
+
+def carrying(program: AnyProgram | None) -> dict[str, Any]:
+    """The fields in which Shots keep a program of either kind."""
+    bare = isinstance(program, BareProgram)
+    return {"program": None if bare else program, "bare": program if bare else None}
 
 
 def _strings(bits: np.ndarray) -> tuple[str, ...]:

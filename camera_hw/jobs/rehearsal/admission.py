@@ -41,4 +41,4 @@ def admit(request: dict[str, Any]) -> None:
         raise InputError(
             "Local detuning is experimental, and the task does not enable experimentalCapabilities."
         )
-    check_limits(ahs, device, shots=request["shots"])
+    check_limits(ahs, device, shots=request["shots"], bare=True)

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camera_hw.errors import InputError, printable
+from camera_hw.program.bare import AnyProgram, echoed
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.model import Program
-from camera_hw.shots.model import Shots
+from camera_hw.shots.model import Shots, carrying
 from camera_hw.shots.readers.echo import OtherProgramError, difference, register_difference
 from camera_hw.shots.readers.images import Images, shots_from_images
 from camera_hw.shots.readers.merge import merge_shots
@@ -35,7 +36,7 @@ def is_bloqade_batch(document: Mapping[str, Any]) -> bool:
 
 
 def shots_from_bloqade(
-    document: Mapping[str, Any], program: Program | None, task: int | None, name: str
+    document: Mapping[str, Any], program: AnyProgram | None, task: int | None, name: str
 ) -> Shots:
     """The shots of task number `task`, or of every finished task that ran `program`."""
     try:
@@ -49,7 +50,7 @@ def shots_from_bloqade(
         ) from None
 
 
-def _read(entries: list[Any], program: Program | None, only: int | None, name: str) -> Shots:
+def _read(entries: list[Any], program: AnyProgram | None, only: int | None, name: str) -> Shots:
     chosen = {int(number): _unwrap(entry) for number, entry in entries if only in (None, number)}
     if only is not None and not chosen:
         numbers = printable(", ".join(str(number) for number, _ in entries), 200)
@@ -80,9 +81,11 @@ def _read(entries: list[Any], program: Program | None, only: int | None, name: s
         raise InputError(f"The tasks of {name} have different registers. Pick one with --task N (task=N).")
     if any(_settings(task) != _settings(tasks[0]) for task in tasks):
         notes.append("The tasks ran different programs, and the totals mix them. Pick one with --task N.")
+    elif not program and tasks[0].ran:
+        program = echoed(tasks[0].ran, name)
     if any("MockBackend" in (task.body.get("backend") or ()) for task in tasks):
         notes.append("Bloqade's mock backend made these shots. They are random bits, not measurements.")
-    if not program and any(task.body.get("parallel_decoder") for task in tasks):
+    if not isinstance(program, Program) and any(task.body.get("parallel_decoder") for task in tasks):
         notes.append(
             "Bloqade parallelized this register. It is read whole, so a shot counts as loaded only if every "
             "copy is, and the figures differ from Bloqade's report."
@@ -128,7 +131,7 @@ def _settings(task: _Task) -> object:
     return task.ran or task.body["emulator_ir"]
 
 
-def _shots(task: _Task, program: Program | None, name: str) -> Shots:
+def _shots(task: _Task, program: AnyProgram | None, name: str) -> Shots:
     images = [
         Images(str(shot.get("shot_status")), shot.get("pre_sequence"), shot.get("post_sequence"))
         for shot in task.body["task_result_ir"]["shot_outputs"]
@@ -142,5 +145,5 @@ def _shots(task: _Task, program: Program | None, name: str) -> Shots:
         source=f"Bloqade {task.kind}",
         rehearsal="rehearsal" in str(task_id),
         details={"task": task.number} | ({"id": str(task_id)} if task_id else {}),
-        program=program,
+        **carrying(program),
     )

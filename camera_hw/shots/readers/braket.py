@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from camera_hw.errors import InputError, printable
+from camera_hw.program.bare import AnyProgram, echoed
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.program.model import Program
-from camera_hw.shots.model import Shots
+from camera_hw.shots.model import Shots, carrying
 from camera_hw.shots.readers.echo import OtherProgramError, difference
 from camera_hw.shots.readers.images import Images, shots_from_images
 
@@ -18,7 +18,7 @@ def is_braket_result(document: Mapping[str, Any]) -> bool:
 
 
 def shots_from_braket(
-    document: Mapping[str, Any], program: Program | None = None, *, name: str = "results.json"
+    document: Mapping[str, Any], program: AnyProgram | None = None, *, name: str = "results.json"
 ) -> Shots:
     """The shots of one task. They must come from `program`, if it is given. `name` stands in errors."""
     try:
@@ -30,7 +30,7 @@ def shots_from_braket(
         ) from None
 
 
-def _read(document: Mapping[str, Any], program: Program | None, name: str) -> Shots:
+def _read(document: Mapping[str, Any], program: AnyProgram | None, name: str) -> Shots:
     schema = (document.get("braketSchemaHeader") or {}).get("name", _SCHEMA)
     if schema != _SCHEMA:
         raise InputError(f"{name} is a {printable(schema, 80)}, not the result of a Rydberg array.")
@@ -46,7 +46,7 @@ def _read(document: Mapping[str, Any], program: Program | None, name: str) -> Sh
             raise InputError(f"{name}: {error}.") from None
         if given and (found := difference(ran, given)):
             raise OtherProgramError(name, found)
-        given = ran
+        given, program = ran, program or echoed(ran, name)
     elif given:
         notes.append("The results do not echo their program, so only their number of sites was checked.")
     else:
@@ -64,7 +64,7 @@ def _read(document: Mapping[str, Any], program: Program | None, name: str) -> Sh
         source="rehearsal" if rehearsal else str(task.get("deviceId") or "braket").rpartition("/")[2],
         rehearsal=rehearsal,
         details={label: str(task[key]) for label, key in labels.items() if task.get(key)},
-        program=program,
+        **carrying(program),
     )
 
 

@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from camera_hw.errors import InputError, printable
-from camera_hw.program.model import Program
-from camera_hw.shots.model import Shots
+from camera_hw.program.bare import AnyProgram
+from camera_hw.shots.model import Shots, carrying, filling_of
 
 MAX_SHOTS = 10_000_000
 MAX_BITS = 300_000_000
@@ -91,7 +91,7 @@ def _named_columns(header: list[str]) -> tuple[int, int] | None:
 
 
 def shots_from_histogram(
-    rows: Iterable[Row], program: Program | None, rydberg_bit: int | None, name: str
+    rows: Iterable[Row], program: AnyProgram | None, rydberg_bit: int | None, name: str
 ) -> Shots:
     """Character k of a string is site k. Repeated strings add up."""
     counts = _counts(rows)
@@ -106,9 +106,10 @@ def shots_from_histogram(
             f"{name} counts {counts.total():,} shots of {len(first)} sites. The limits are {MAX_SHOTS:,} "
             f"shots and {MAX_BITS:,} bits: decode it in parts."
         )
-    if program and len(first) != len(program.site_atoms):
+    filling = filling_of(program) if program else "1" * len(first)
+    if len(first) != len(filling):
         raise InputError(
-            f"{name} has strings of {len(first)} bits, and the program has {len(program.site_atoms)} sites. "
+            f"{name} has strings of {len(first)} bits, and the program has {len(filling)} sites. "
             "Give the program that was run."
         )
     notes = (
@@ -124,15 +125,18 @@ def shots_from_histogram(
         )
     else:
         rydberg = _spelled(counts, "01", "01" if rydberg_bit else "10")
+        if "0" in filling:  # a vacant site is as dark as a Rydberg atom
+            masked = {row: "".join(map(min, row, filling)) for row in set(rydberg)}
+            rydberg = tuple(masked[row] for row in rydberg)
         notes.append("A histogram has no image from before the pulse, so every shot counts as loaded.")
     return Shots(
         source="histogram",
         details={} if present else {"rydberg_bit": rydberg_bit},
         notes=tuple(notes),
-        filling="1" * len(first),
+        filling=filling,
         rydberg=rydberg,
         present=present,
-        program=program,
+        **carrying(program),
     )
 
 

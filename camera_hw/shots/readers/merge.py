@@ -11,7 +11,7 @@ def merge_shots(parts: Sequence[Shots], *, notes: Sequence[str] = ()) -> Shots:
     if not parts:
         raise InputError("There are no shots to merge.")
     first = parts[0]
-    if any(part.filling != first.filling or part.program != first.program for part in parts):
+    if any(_origin(part) != _origin(first) for part in parts):
         raise InputError("Shots of different programs or registers cannot be merged. Decode them one by one.")
     all_notes = tuple(dict.fromkeys([*notes, *(note for part in parts for note in part.notes)]))
     if len(parts) == 1:
@@ -33,4 +33,22 @@ def merge_shots(parts: Sequence[Shots], *, notes: Sequence[str] = ()) -> Shots:
         present=present,
         failed=sum(part.failed for part in parts),
         program=first.program,
+        bare=first.bare,
+        realisation=_realisations(parts),
     )
+
+
+def _origin(part: Shots) -> tuple[object, ...]:
+    return part.filling, part.program, part.bare and part.bare.ahs
+
+
+def _realisations(parts: Sequence[Shots]) -> tuple[int, ...] | None:
+    """Each part's draws are its own, so its numbers follow those of the part before."""
+    if all(part.realisation is None for part in parts):
+        return None
+    labels: list[int] = []
+    for part in parts:
+        own = part.realisation or range(len(part.rydberg) * (part.program.copies if part.program else 1))
+        start = max(labels, default=-1) + 1
+        labels += [start + label for label in own]
+    return tuple(labels)

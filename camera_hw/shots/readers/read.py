@@ -5,11 +5,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from camera_hw.arguments import typed
 from camera_hw.errors import InputError, printable, warn
 from camera_hw.files import PathLike, parse_json, read_text
-from camera_hw.program.model import Program
-from camera_hw.shots.model import Shots
+from camera_hw.program.bare import AnyProgram, BareProgram, as_program
+from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.shots.readers.bloqade import is_bloqade_batch, shots_from_bloqade
 from camera_hw.shots.readers.braket import is_braket_result, shots_from_braket
 from camera_hw.shots.readers.echo import OtherProgramError, difference
@@ -19,19 +18,20 @@ from camera_hw.shots.readers.histogram import rows_of_pairs, rows_of_table, shot
 def read_shots(
     source: PathLike | Mapping[str, Any],
     *,
-    program: Program | PathLike | None = None,
+    program: Any = None,
     rydberg_bit: int | None = None,
     task: int | None = None,
 ) -> Shots:
     """Read camera_hw's shots, a Braket results.json, a saved Bloqade batch, or a histogram (JSON or CSV).
 
     `source` is a path, "-" for standard input, or the parsed document. Shots of another program than
-    `program` are refused. A histogram needs `rydberg_bit`, the bit that means Rydberg in its strings.
+    `program`, which is anything that `run` takes, are refused.
+    A histogram needs `rydberg_bit`, the bit that means Rydberg in its strings.
     `task` picks one task of a Bloqade batch by its number.
     """
     if rydberg_bit not in (None, 0, 1):
         raise InputError(f"The Rydberg bit is {printable(repr(rydberg_bit), 40)}. Give 0 or 1.")
-    program = as_program(program)
+    program = None if program is None else as_program(program)
     document: Any
     if isinstance(source, Mapping):
         name, text, document = "the given dict", "", dict(source)
@@ -61,21 +61,22 @@ def read_shots(
     return shots
 
 
-@typed
-def as_program(program: Program | PathLike | None) -> Program | None:
-    return program if program is None or isinstance(program, Program) else Program.load(program)
-
-
-def with_program(shots: Shots, program: Program | None, name: str) -> Shots:
+def with_program(shots: Shots, program: AnyProgram | None, name: str) -> Shots:
     """The same shots under `program`, unless they are known to come from another."""
     if program is None:
         return shots
-    if shots.program:
-        found = difference(shots.program.hamiltonian, program.hamiltonian)
-    elif shots.filling != "1" * len(program.site_atoms):
-        found = f"its register is not {len(program.site_atoms)} filled sites"
+    if own := shots.program or shots.bare:
+        found = difference(own.hamiltonian, program.hamiltonian)
+    elif shots.filling != (filling := filling_of(program)):
+        found = f"its register is not {len(filling)} sites, with {filling.count('1')} filled as there"
     else:
         found = None
     if found:
         raise OtherProgramError(name, found)
-    return shots.model_copy(update={"program": program})
+    if own and isinstance(program, BareProgram):
+        return shots  # which know as much already, or more
+    labels = shots.realisation
+    if labels and len(labels) != len(shots.rydberg) * program.copies:
+        firsts = labels[:: len(labels) // len(shots.rydberg)]
+        labels = tuple(label for label in firsts for _ in range(program.copies))
+    return shots.model_copy(update=carrying(program) | {"realisation": labels})
