@@ -1,12 +1,13 @@
 """The built-in emulator's speed, accuracy and reach.
 
-From the project's root: python -m benchmarks.emulator [speed] [accuracy] [size]
+From the project's root: python -m benchmarks.emulator [speed] [accuracy] [estimate] [size]
 """
 
 import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from multiprocessing import get_context
 from unittest.mock import patch
 
@@ -104,6 +105,30 @@ def accuracy() -> None:
         )
 
 
+def estimate() -> None:
+    """Large registers estimate their error on parts. Try that on sizes where `high` can give the truth."""
+    shapes = product((22, 24), (4.5, 5, 5, 5), (2, 4))
+    cases = [
+        king_shape(atoms, seed, duration, pitch) for seed, (atoms, pitch, duration) in enumerate(shapes, 100)
+    ]
+    cases += [adder(pins).hamiltonian for pins in ({}, {"O1": 0}, {"O1": 1}, {"O2": 1})]
+    rows = []
+    for hamiltonian in cases:
+        converged = evolve(hamiltonian, C6, accuracy="high", estimate_error=False)
+        final = evolve(hamiltonian, C6)
+        with patch("camera_hw.backends.emulator.evolve.LARGE_BASIS", 0):
+            from_parts = evolve(hamiltonian, C6).error
+        _, ours, theirs = np.intersect1d(final.states, converged.states, return_indices=True)
+        true = 1 - np.minimum(final.probabilities[ours], converged.probabilities[theirs]).sum()
+        rows.append((final.error / true, from_parts / true))
+    print(f"The error estimate over the distance from `high`, {len(rows)} registers of 20 to 24 atoms:")
+    for name, ratios in zip(("from the whole register", "from parts"), np.transpose(rows), strict=True):
+        print(
+            f"  {name}: {ratios.min():.2f} to {ratios.max():.1f}, median {np.median(ratios):.1f}, "
+            f"at or above 1 on {(ratios >= 1).sum()}"
+        )
+
+
 def pinned_multiplier() -> cam.Program:
     layout = cam.compile_circuit(cam.read_circuit("multiplier"), seed=0)
     return cam.build_program(layout, {"O1": 0, "O2": 1, "O3": 1, "O4": 0})
@@ -126,6 +151,6 @@ def size() -> None:
 
 
 if __name__ == "__main__":
-    for part in (speed, accuracy, size):
+    for part in (speed, accuracy, estimate, size):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

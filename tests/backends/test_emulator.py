@@ -1,12 +1,15 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from camera_hw import progress
 from camera_hw.backends.emulator import plan
 from camera_hw.backends.emulator.basis import Basis, make_cut
 from camera_hw.backends.emulator.evolve import evolve
@@ -92,6 +95,68 @@ def test_concurrent_calls_give_the_same_answer():
         for final in pool.map(lambda _: evolve(hamiltonian, C6, threads=2), range(3)):
             assert np.array_equal(final.probabilities, alone.probabilities)
             assert final.error == alone.error
+
+
+@pytest.fixture
+def divided(monkeypatch):
+    """Treat small registers as large ones."""
+    monkeypatch.setattr(plan, "SMALL_REGISTER", 0)
+    for name, value in (
+        ("basis._SUBTREE_ROWS", 4),
+        ("basis._SUBTREE_SHARE", 1 / 6),
+        ("basis._COLUMN_ROWS", 8),
+        ("basis._BLOCK_ROWS", 3),
+        ("shared._ROWS_PER_THREAD", 1),
+        ("evolve.LARGE_BASIS", 0),
+    ):
+        monkeypatch.setattr(f"camera_hw.backends.emulator.{name}", value)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_divided_basis_gives_the_right_answer_to_the_same_digits_on_any_threads(seed, divided):
+    hamiltonian = king_shape(10, seed, duration=0.6)
+    basis = Basis(plan.make_plan(hamiltonian, C6, "standard").cut)
+    assert min(len(basis.subtrees), len(basis.columns)) > 3 and len(basis.top_edges) > 1
+    alone, *shared = (evolve(hamiltonian, C6, threads=threads) for threads in (1, 2, 3))
+    assert distance(alone, exact_probabilities(hamiltonian)) < 0.01
+    for final in shared:
+        assert np.array_equal(final.probabilities, alone.probabilities)
+        assert final.error == alone.error
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_pieces_that_threads_take_share_no_row(seed, divided):
+    basis = Basis(plan.make_plan(king_shape(14, seed), C6, "standard").cut)
+    for (start, pairs, batches), (stop, last_pair, last_batch) in pairwise(basis.subtrees):
+        hops = [basis.hops[first:last, :2] for first, last, *_ in basis.batches[batches:last_batch]]
+        touched = np.concatenate([basis.pairs[pairs:last_pair], *hops])
+        assert ((start <= touched) & (touched < stop)).all()
+    stages = [[np.unique(basis.pairs[start:stop]) for start, stop in pairwise(basis.columns)]]
+    for start, stop in pairwise(basis.top_edges):
+        stages.append([basis.hops[first:last, :2].ravel() for first, last, *_ in basis.batches[start:stop]])
+    for rows in map(np.concatenate, stages):
+        assert len(set(rows)) == len(rows)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_estimate_from_parts_of_a_register_is_near_its_true_error(seed, monkeypatch):
+    hamiltonian = king_shape(19, seed)
+    converged = evolve(hamiltonian, C6, accuracy="high", estimate_error=False)
+    exact = np.zeros(2**19)
+    exact[converged.states] = converged.probabilities
+    monkeypatch.setattr("camera_hw.backends.emulator.evolve.LARGE_BASIS", 0)
+    final = evolve(hamiltonian, C6)
+    assert 0.5 < final.error / distance(final, exact) < 10
+
+
+def test_an_interrupt_ends_a_shared_solve_and_its_threads(divided):
+    def interrupt(amount):
+        raise KeyboardInterrupt
+
+    before = threading.active_count()
+    with progress.reporting(lambda label, total: nullcontext(interrupt)), pytest.raises(KeyboardInterrupt):
+        evolve(king_shape(10, 0), C6, threads=2, estimate_error=False)
+    assert threading.active_count() == before
 
 
 def test_an_interrupt_stops_the_other_threads():

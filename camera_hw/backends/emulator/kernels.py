@@ -25,6 +25,7 @@ from camera_hw.jit import kernel
 Array = np.ndarray
 EXCITED = (0xAAAA, 0xCCCC, 0xF0F0, 0xFF00)  # the lanes in which each lane atom is excited
 _ROUNDER = 1.5 * 2**23  # adding this to a float32 drops its fraction
+_BOOST = np.float32(np.pi**2 / 6)
 
 
 @kernel()
@@ -140,111 +141,118 @@ def _cos_sin(turns: Any) -> tuple[Any, Any]:
 
 
 @kernel()
-def _drift(
-    state: Array, phases: Array, diagonal: Array, row_sums: Array, lane_sums: Array, turns: Array
-) -> None:
-    """Evolve under the diagonal. `turns` holds one step's integrals, divided by 2π."""
+def drift_rows(state: Array, drift: Any, turns: Array, start: int, stop: int) -> None:
+    """Evolve some rows under the diagonal. `turns` holds one step's integrals, divided by 2π."""
+    phases, diagonal, row_sums, lane_sums = drift
     time, power, detuning, local, kick = turns[0], turns[1], turns[2], turns[3], turns[4]
     lane_part = detuning * load(lane_sums, 0) + local * load(lane_sums, 1)
-    for row in range(len(phases)):
-        gain = lane_part + (detuning * row_sums[0, row] + local * row_sums[1, row])
+    for row in range(start, stop):
+        count, pattern = row_sums[0, np.uint64(row)], row_sums[1, np.uint64(row)]
+        gain = lane_part + (detuning * count + local * pattern)
         phase = gain - time * load(diagonal, 2 * row) - power * load(diagonal, 2 * row + 1)
         store(phases, row, phase)
-        cos, sin = _cos_sin(phase + kick * (load(lane_sums, 0) + row_sums[0, row]))
+        if kick:
+            phase = phase + kick * (load(lane_sums, 0) + count)
+        cos, sin = _cos_sin(phase)
         real, imag = load(state, 2 * row), load(state, 2 * row + 1)
         store(state, 2 * row, cos * real - sin * imag)
         store(state, 2 * row + 1, cos * imag + sin * real)
 
 
 @kernel()
-def _rotation(mask: int, sin: float, gap: Any) -> tuple[Any, Any]:
-    """The cosine and sine that couple two states whose phases part by `gap` turns in a step.
+def _sine(mask: int, sin: float, gap: Any) -> Any:
+    """The sine that couples two states whose phases part by `gap` turns in a step.
 
     Kicks give too small a light shift off resonance. Raising them by (2π·gap)²/24 cancels the leading error,
     as long as the gap is under about half a turn.
     """
-    s = where(mask, sin * (1 - larger(-(np.pi**2 / 6) * gap * gap, -0.25)), 0)
-    q = s * s
-    return 1 - q * (0.5 + 0.125 * q), s
+    return where(mask, sin - sin * _BOOST * larger(0 - gap * gap, -0.25 / _BOOST), 0)
 
 
-@kernel()
+@kernel(forceinline=True)
 def _turn_lane_atom(real: Any, imag: Any, phase: Any, mask: int, atom: int, sin: float) -> tuple[Any, Any]:
-    c, s = _rotation(_flippable(mask, atom), sin, phase - flipped(phase, 1 << atom))
+    s = _sine(_flippable(mask, atom), sin, phase - flipped(phase, 1 << atom))
+    q = s * s
+    c = 1 - q * (0.5 + 0.125 * q)
     return c * real + s * flipped(imag, 1 << atom), c * imag - s * flipped(real, 1 << atom)
 
 
 @kernel()
-def _drive_lanes(state: Array, phases: Array, masks: Array, sin: Array, backwards: bool) -> None:
+def drive_lanes(state: Array, phases: Array, masks: Array, sin: Array, backwards: bool) -> None:
+    sines = sin[0], sin[1], sin[2], sin[3]
     for row in range(len(masks)):
         real, imag, phase = load(state, 2 * row), load(state, 2 * row + 1), load(phases, row)
+        mask = masks[row]
         if backwards:
             for atom in range(LANE_ATOMS - 1, -1, -1):
-                real, imag = _turn_lane_atom(real, imag, phase, masks[row], atom, sin[atom])
+                real, imag = _turn_lane_atom(real, imag, phase, mask, atom, sines[atom])
         else:
             for atom in range(LANE_ATOMS):
-                real, imag = _turn_lane_atom(real, imag, phase, masks[row], atom, sin[atom])
+                real, imag = _turn_lane_atom(real, imag, phase, mask, atom, sines[atom])
         store(state, 2 * row, real)
         store(state, 2 * row + 1, imag)
 
 
 @kernel()
-def _drive_rows(
+def drive_rows(
     state: Array, phases: Array, masks: Array, pairs: Array, pair_atoms: Array, sin: Array, backwards: bool
 ) -> None:
+    """Each rotation is three shears, which take fewer products than its matrix."""
     for count in range(len(pairs)):
         pair = np.uint64(len(pairs) - 1 - count if backwards else count)
         lower, upper = pairs[pair, 0], pairs[pair, 1]
-        c, s = _rotation(masks[upper], sin[pair_atoms[pair]], load(phases, upper) - load(phases, lower))
-        lower_real, lower_imag = load(state, 2 * lower), load(state, 2 * lower + 1)
+        s = _sine(masks[upper], sin[pair_atoms[pair]], load(phases, upper) - load(phases, lower))
+        tan = s * (0.5 + 0.125 * (s * s))  # of half the angle
         upper_real, upper_imag = load(state, 2 * upper), load(state, 2 * upper + 1)
-        store(state, 2 * lower, c * lower_real + s * upper_imag)
-        store(state, 2 * lower + 1, c * lower_imag - s * upper_real)
-        store(state, 2 * upper, c * upper_real + s * lower_imag)
-        store(state, 2 * upper + 1, c * upper_imag - s * lower_real)
+        real, imag = load(state, 2 * lower) + tan * upper_imag, load(state, 2 * lower + 1) - tan * upper_real
+        upper_real, upper_imag = upper_real + s * imag, upper_imag - s * real
+        store(state, 2 * lower, real + tan * upper_imag)
+        store(state, 2 * lower + 1, imag - tan * upper_real)
+        store(state, 2 * upper, upper_real)
+        store(state, 2 * upper + 1, upper_imag)
 
 
-@kernel(inline="always")
-def _put(state: Array, row: int, mask: int, real: Any, imag: Any) -> None:
-    """Write some lanes only: a hop between two lane atoms has both its ends in one row."""
-    store(state, 2 * row, where(mask, real, load(state, 2 * row)))
-    store(state, 2 * row + 1, where(mask, imag, load(state, 2 * row + 1)))
+@kernel(forceinline=True)
+def _hop_batch(state: Array, hops: Array, start: int, stop: int, angle: float, bits: int) -> None:
+    for hop in range(start, stop):
+        a, b = hops[np.uint64(hop), 0], hops[np.uint64(hop), 1]
+        s = where(hops[np.uint64(hop), 2], angle, 0)
+        c = 1 - 0.5 * s * s
+        a_real, a_imag = load(state, 2 * a), load(state, 2 * a + 1)
+        b_real, b_imag = flipped(load(state, 2 * b), bits), flipped(load(state, 2 * b + 1), bits)
+        store(state, 2 * a, c * a_real - s * b_imag)
+        store(state, 2 * a + 1, c * a_imag + s * b_real)
+        store(state, 2 * b, flipped(c * b_real - s * a_imag, bits))
+        store(state, 2 * b + 1, flipped(c * b_imag + s * a_real, bits))
 
 
 @kernel()
-def _hop(state: Array, hops: Array, batches: Array, angles: Array) -> None:
-    """Move excitations across blockaded edges. A hop is two rows, and the mask of each.
+def hop(state: Array, hops: Array, batches: Array, angles: Array) -> None:
+    """Move excitations across blockaded edges. A hop is two rows, and the lanes of the first that take part.
 
     The hops come in batches: (first hop, last hop, edge, the lane bits that the edge flips).
     """
     for batch in range(len(batches)):
-        s, bits = spread(angles[batches[batch, 2]]), batches[batch, 3]
-        c = 1 - 0.5 * s * s
-        for hop in range(batches[batch, 0], batches[batch, 1]):
-            a, b = hops[hop, 0], hops[hop, 1]
-            a_real, a_imag = load(state, 2 * a), load(state, 2 * a + 1)
-            b_real, b_imag = load(state, 2 * b), load(state, 2 * b + 1)
-            to_a, to_b = (b_real, b_imag), (a_real, a_imag)
-            if bits:
-                to_a = flipped(b_real, bits), flipped(b_imag, bits)
-                to_b = flipped(a_real, bits), flipped(a_imag, bits)
-            _put(state, a, hops[hop, 2], c * a_real - s * to_a[1], c * a_imag + s * to_a[0])
-            _put(state, b, hops[hop, 3], c * b_real - s * to_b[1], c * b_imag + s * to_b[0])
+        start, stop, bits = batches[batch, 0], batches[batch, 1], batches[batch, 3]
+        if bits:
+            _hop_batch(state, hops, start, stop, angles[batches[batch, 2]], bits)
+        else:  # most edges flip none, and get a loop without shuffles
+            _hop_batch(state, hops, start, stop, angles[batches[batch, 2]], bits & 0)
 
 
 @kernel()
 def advance(state: Array, links: Any, drift: Any, tables: Any, first: int, last: int) -> None:
     """Strang splitting. Blockaded atoms do not commute, so odd steps drive them in reverse order."""
     masks, pairs, pair_atoms, hops, batches = links
-    phases, diagonal, row_sums, lane_sums = drift
     turns, sin, hop_angles = tables
+    phases = drift[0]
     for step in range(first, last):
         backwards = step % 2 == 1
-        _drift(state, phases, diagonal, row_sums, lane_sums, turns[step])
+        drift_rows(state, drift, turns[step], np.int64(0), len(masks))
         if backwards:
-            _hop(state, hops, batches, hop_angles[step // 2])
+            hop(state, hops, batches, hop_angles[step // 2])
         else:
-            _drive_lanes(state, phases, masks, sin[step], backwards)
-        _drive_rows(state, phases, masks, pairs, pair_atoms, sin[step], backwards)
+            drive_lanes(state, phases, masks, sin[step], backwards)
+        drive_rows(state, phases, masks, pairs, pair_atoms, sin[step], backwards)
         if backwards:
-            _drive_lanes(state, phases, masks, sin[step], backwards)
+            drive_lanes(state, phases, masks, sin[step], backwards)

@@ -46,6 +46,11 @@ class Plan:
         cut = replace(self.cut, cutoff=0.9 * self.cut.cutoff)
         return replace(self, cut=cut, longest_step=1.2 * self.longest_step)
 
+    def only(self, sites: list[int]) -> Self:
+        """The same cutoff and step for these sites alone."""
+        cut, atoms = self.cut, np.argsort(self.cut.order)[sites]
+        return replace(self, cut=make_cut(cut.coupling[np.ix_(atoms, atoms)], cut.tops[atoms], cut.cutoff))
+
 
 def make_plan(hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: bool = True) -> Plan:
     """With `refine`, a small register gets more than it asks for, unless it asks for speed."""
