@@ -56,7 +56,7 @@ def run(
             f"Ask for {MAX_SHOTS // program.copies:,} shots at most."
         )
     try:
-        samples = _sample(
+        samples = _sample_filled(
             program.hamiltonian.first_sites(program.sites_per_copy),
             program.device,
             backend,
@@ -134,6 +134,22 @@ def _whole_number(name: str, value: object, low: int, high: int) -> None:
         raise InputError(
             f"The {name} is {printable(repr(value), 40)}. Give a whole number from {low} to {high:,}."
         )
+
+
+def _sample_filled(
+    register: Hamiltonian, device: Device, backend: str, shots: int, random: np.random.Generator, noise: bool,
+    *options: Any,
+) -> Samples:  # fmt: skip
+    """The vendors misread or drop a vacant site. Without noise it does nothing, so no backend is shown it."""
+    filled = np.flatnonzero(register.filling).tolist()
+    if noise or len(filled) == len(register.sites):
+        return _sample(register, device, backend, shots, random, noise, *options)
+    rydberg = np.zeros((shots, len(register.sites)), bool)
+    if not filled:
+        return Samples(rydberg, {})
+    samples = _sample(register.only(filled), device, backend, shots, random, noise, *options)
+    rydberg[:, filled] = samples.rydberg
+    return samples._replace(rydberg=rydberg)
 
 
 def _sample(

@@ -20,7 +20,7 @@ from camera_hw.backends.pulse import detuning_range, peak_rabi
 from camera_hw.backends.samples import Samples
 from camera_hw.device.interactions import interactions
 from camera_hw.errors import InputError, RunError, printable, warn
-from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.program.hamiltonian import Hamiltonian, Series
 
 # A pair is forbidden if its interaction exceeds the highest detuning by this many peak Rabi frequencies.
 _BLOCKADE = {"fast": 6, "standard": 8, "high": 40}
@@ -49,7 +49,9 @@ def sample_bloqade(
         # Bloqade's C6 is fixed, so another one is matched by scaling the register.
         scale = (RB_C6 / c6) ** (1 / 6)
         sites = tuple((x * Decimal(scale), y * Decimal(scale)) for x, y in hamiltonian.sites)
-        routine = to_bloqade(replace(hamiltonian, sites=sites)).bloqade.python()
+        # Its phase turns the other way from that of Braket's simulator, which every backend here follows.
+        phase = Series(hamiltonian.phase.times, tuple(-value for value in hamiltonian.phase.values))
+        routine = to_bloqade(replace(hamiltonian, sites=sites, phase=phase)).bloqade.python()
         (emulation,) = routine.hamiltonian(blockade_radius=radius * scale)
         times = np.linspace(0, hamiltonian.duration, _BLOQADE_REPORTS + 1)[1:]
         evolution = emulation.evolve(times=times, atol=_BLOQADE_TOLERANCE[accuracy])

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from camera_hw.decoding.summary import aligned, assignment
-from camera_hw.errors import printable
+from camera_hw.errors import printable, warn
 from camera_hw.layout.model import Layout
+from camera_hw.program.ceiling import ceiling
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.margins import margins
 from camera_hw.program.model import Program
@@ -37,7 +38,9 @@ def describe_layout(layout: Layout, path: Path) -> Description:
 
 def describe_program(program: Program, path: Path) -> Description:
     found, ground, device = margins(program), ground_state(program), program.device
-    shots = device.limits.shots_max
+    shots, best = device.limits.shots_max, ceiling(program)
+    if doubt := best.warning(shots, program.copies):
+        warn(doubt)
     document = {
         "file": str(path),
         "sites": len(program.site_atoms),
@@ -46,6 +49,7 @@ def describe_program(program: Program, path: Path) -> Description:
         "schedule": program.schedule.name,
         "margins": found._asdict(),
         "ground_state": ground._asdict(),
+        "ceiling": best.model_dump(),
         "cost": {"shots": shots, "cost_usd": device.cost(shots)},
     }
     limits = f"within the limits of {device.name}" if program.checked else "limits waived: for emulation only"
@@ -65,6 +69,7 @@ def describe_program(program: Program, path: Path) -> Description:
             f"{found.largest_detuning:.1f}{blockade} (rad/µs)",
         ),
         ("ground state", str(ground)),
+        ("ceiling", str(best)),
     ]
     if program.copies > 1:
         facts.append(

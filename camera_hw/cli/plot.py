@@ -12,7 +12,10 @@ FORMATS = ("png", "svg", "pdf")
 
 
 def plot(
-    file: Annotated[str, Argument(metavar="FILE", help="A layout, program, shots or result file.")],
+    file: Annotated[
+        str,
+        Argument(metavar="FILE", help="A layout, program, shots or result file, or a Braket AHS document."),
+    ],
     output: opt.Output,
     what: Annotated[
         list[str] | None,

@@ -9,7 +9,7 @@ import numpy as np
 from camera_hw.decoding.repair import repair_report
 from camera_hw.decoding.result import Counts, Loading, Result, Task, WeightBin
 from camera_hw.decoding.samples import Samples
-from camera_hw.decoding.statistics import budget, random_rate, rate
+from camera_hw.decoding.statistics import budget, random_rate, rate, sharing
 from camera_hw.decoding.witnesses import commonest, tally
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike
@@ -55,7 +55,7 @@ def decode(
         "tasks": _tasks(shots, kept),
     }
     if shots.program and kept.samples:
-        fields |= _findings(shots.program, kept.samples, kept.shot, fields["paid_shots"], repair)
+        fields |= _findings(shots.program, kept.samples, kept, fields["paid_shots"], repair)
     else:
         fields |= {"counts": commonest(kept.bits), "bare": shots.bare}
     return Result(
@@ -71,6 +71,7 @@ class _Loaded:
     shot: np.ndarray
     copies: int
     samples: Samples | None
+    realisation: np.ndarray | None
 
     def statistics(self, first: int, imaged: int, failed: int) -> tuple[Loading, tuple[float, ...]]:
         """Counts and Rydberg densities over a run of consecutive shots."""
@@ -91,7 +92,8 @@ def _post_select(shots: Shots) -> _Loaded:
     loaded = shots.loaded_array().reshape(-1, sites).all(axis=1)
     bits = shots.rydberg_array().reshape(-1, sites)[loaded]
     samples = Samples.of(shots.program.query, bits) if shots.program else None
-    return _Loaded(bits, np.flatnonzero(loaded) // copies, copies, samples)
+    realisation = np.array(shots.realisation)[loaded] if shots.realisation else None
+    return _Loaded(bits, np.flatnonzero(loaded) // copies, copies, samples, realisation)
 
 
 def _tasks(shots: Shots, kept: _Loaded) -> list[Task]:
@@ -107,12 +109,12 @@ def _tasks(shots: Shots, kept: _Loaded) -> list[Task]:
     return tasks if first == len(shots.rydberg) else []
 
 
-def _findings(
-    program: Program, samples: Samples, shot: np.ndarray, paid: int, repair: bool
-) -> dict[str, Any]:
+def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repair: bool) -> dict[str, Any]:
     circuit, hits = program.layout.circuit, int(samples.witness.sum())
     witnesses, distinct = tally(circuit, samples.input_rows(samples.witness))
-    witness_rate = rate(hits, samples.count)
+    shared = sharing(samples.witness, kept.realisation)
+    witness_rate = rate(hits, samples.count, shared)
+    lucky_shots = int(np.count_nonzero(np.bincount(kept.shot[samples.witness])))
     if not witness_rate:
         reason = "no shot was fully loaded"
     elif hits:
@@ -129,9 +131,12 @@ def _findings(
         "distinct_witnesses": distinct,
         "copies": program.copies,
         "witness_rate": witness_rate,
-        "optimal_rate": rate(int(samples.optimal.sum()), samples.count),
+        "optimal_rate": rate(
+            int(samples.optimal.sum()), samples.count, sharing(samples.optimal, kept.realisation)
+        ),
+        "effective_samples": shared.worth * samples.count if shared.worth < 1 else None,
         "random_rate": random_rate(circuit, program.pins),
-        "budget": budget(int(np.count_nonzero(np.bincount(shot[samples.witness]))), paid, program.device),
+        "budget": budget(lucky_shots, paid, program.device, shared),
         "repair": repair_report(samples) if repair else None,
         "target_weight": program.target_weight,
         "histogram": _histogram(samples),

@@ -2,6 +2,8 @@
 
 from typing import Any, ClassVar, Literal, Self, cast
 
+from pydantic import PositiveFloat
+
 from camera_hw.circuit.miter import Comparison
 from camera_hw.display import Displayed
 from camera_hw.layout.model import Layout
@@ -105,6 +107,7 @@ class Result(Displayed, Saved):
     witness_rate: Rate | None = None
     optimal_rate: Rate | None = None
     random_rate: Rate | None = None
+    effective_samples: PositiveFloat | None = None
     budget: Budget | None = None
     repair: Repair | None = None
     target_weight: int | None = None

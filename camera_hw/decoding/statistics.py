@@ -3,6 +3,9 @@
 import math
 import random
 from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
 
 from camera_hw.circuit.netlist import Circuit, truth_columns
 from camera_hw.decoding.result import Budget, Rate
@@ -11,19 +14,55 @@ from camera_hw.device.profile import Device
 ALPHA = 0.05
 BUDGET_CONFIDENCE = 0.99
 EXHAUSTIVE_INPUTS = 16
+_RAREST = 1e-12  # with few realisations an interval can reach down to 0
 
 
-def rate(hits: int, trials: int) -> Rate | None:
-    """The Clopper-Pearson interval, which never covers less than it says. None without trials."""
+class Sharing(NamedTuple):
+    """What shared noise costs: each sample is `worth` so much of an independent one, and there were in effect
+    so many `draws` of the noise."""
+
+    worth: float = 1
+    draws: float = math.inf
+
+
+def sharing(hit: np.ndarray, realisation: np.ndarray | None) -> Sharing:
+    """Korn and Graubard's effective sample size, from how the hits scatter between realisations."""
+    if realisation is None:
+        return Sharing()
+    _, group, sizes = np.unique(realisation, return_inverse=True, return_counts=True)
+    samples, groups = len(hit), len(sizes)
+    if groups == samples:
+        return Sharing()
+    share, draws = float(hit.mean()), samples**2 / float(np.square(sizes, dtype=float).sum())
+    if groups == 1 or share in (0, 1):  # no scatter to go by, so each realisation counts once
+        return Sharing(draws / samples, draws)
+    from scipy.special import stdtrit
+
+    scatter = np.square(np.bincount(group, hit) - share * sizes).sum() * groups / (groups - 1)
+    inflation = max(1, scatter / (samples * share * (1 - share)))
+    doubt = (stdtrit(groups - 1, 1 - ALPHA / 2) / stdtrit(samples - 1, 1 - ALPHA / 2)) ** 2
+    return Sharing(max(draws / samples, float(1 / (inflation * doubt))), draws)
+
+
+def rate(hits: int, trials: int, shared: Sharing | None = None) -> Rate | None:
+    """The Clopper-Pearson interval of as many independent trials as these are worth. None without trials."""
     if not trials:
         return None
+    worth, draws = shared or Sharing()
+    unseen = _none_in(draws)  # the share of realisations that may be unlike any that was drawn
     if not hits:
-        return Rate(value=0, low=0, high=-math.expm1(math.log(ALPHA) / trials))
+        return Rate(value=0, low=0, high=max(unseen, _none_in(trials * worth)))
     from scipy.special import betaincinv
 
-    low = betaincinv(hits, trials - hits + 1, ALPHA / 2)
-    high = betaincinv(hits + 1, trials - hits, 1 - ALPHA / 2) if hits < trials else 1
-    return Rate(value=hits / trials, low=float(low), high=float(high))
+    good, bad = hits * worth, (trials - hits) * worth
+    low = betaincinv(good, bad + 1, ALPHA / 2)
+    high = betaincinv(good + 1, bad, 1 - ALPHA / 2) if bad else 1
+    return Rate(value=hits / trials, low=min(float(low), 1 - unseen), high=max(float(high), unseen))
+
+
+def _none_in(trials: float) -> float:
+    """The one-sided bound on a chance that never came up."""
+    return -math.expm1(math.log(ALPHA) / trials)
 
 
 def random_rate(circuit: Circuit, pins: Mapping[str, int]) -> Rate | None:
@@ -42,12 +81,12 @@ def random_rate(circuit: Circuit, pins: Mapping[str, int]) -> Rate | None:
     return Rate(value=share, low=share, high=share) if exhaustive else rate(met.bit_count(), rows)
 
 
-def budget(lucky_shots: int, paid_shots: int, device: Device) -> Budget | None:
+def budget(lucky_shots: int, paid_shots: int, device: Device, shared: Sharing | None = None) -> Budget | None:
     """From the paid shots in which some copy gave a witness. None if none did."""
-    chance = rate(lucky_shots, paid_shots)
+    chance = rate(lucky_shots, paid_shots, shared)
     if not chance or not lucky_shots:
         return None
-    likely, high = (_shots_needed(share) for share in (chance.value, chance.low))
+    likely, high = (_shots_needed(max(share, _RAREST)) for share in (chance.value, chance.low))
     return Budget(
         shots=likely, cost_usd=device.cost(likely), shots_high=high, cost_usd_high=device.cost(high)
     )

@@ -1,6 +1,7 @@
 """A result in a few lines of plain text."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 from camera_hw.decoding.result import Counts, Equivalence, Rate, Result, Witness
 from camera_hw.errors import printable
@@ -8,6 +9,7 @@ from camera_hw.errors import printable
 _ROWS = 16
 _PORTS = 24
 _DENSITIES = 32
+_STATES = 5
 
 
 def summary(result: Result) -> str:
@@ -72,7 +74,9 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     counts = result.shots
     if result.paid_shots or result.pins is None:
         tiling = f" ({result.paid_shots} shots of {result.copies} copies)" * (result.copies > 1)
-        yield "samples", f"{counts.total}{tiling}, {counts.loaded} loaded"
+        worth = result.effective_samples
+        shared = f", worth {worth:.0f} independent ones" if worth else ""
+        yield "samples", f"{counts.total}{tiling}, {counts.loaded} loaded{shared}"
     elif result.best_weight is not None:
         yield "weight", f"{result.best_weight} at best, for a target of {result.target_weight}"
     if isinstance(counts, Counts) and result.optimal_rate and result.witness_rate and result.random_rate:
@@ -83,6 +87,11 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     elif result.densities:
         shown = " ".join(f"{density:.2f}" for density in result.densities[:_DENSITIES])
         yield "densities", shown + " … (--json lists all)" * (len(result.densities) > _DENSITIES)
+    for rank, (state, count) in enumerate(islice(result.counts.items(), _STATES)):
+        share = _percent(count / max(counts.loaded, 1))
+        yield "" if rank else "commonest", f"{printable(state, 80)}  {count}, {share}"
+    if len(result.counts) > _STATES:
+        yield "", f"1 is Rydberg; --json lists {len(result.counts):,}"
     if budget := result.budget:
         likely = f"{budget.shots} shot{'s' * (budget.shots > 1)}, ${budget.cost_usd:,.2f}"
         high = f" (up to {budget.shots_high}, ${budget.cost_usd_high:,.2f})" * (

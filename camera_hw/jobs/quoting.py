@@ -17,6 +17,7 @@ from camera_hw.jobs.order import DEFAULT_PREFIX, Order, s3_location, split_shots
 from camera_hw.jobs.sending import action
 from camera_hw.jobs.store import Record, list_jobs
 from camera_hw.program.bare import AnyProgram, BareProgram
+from camera_hw.program.ceiling import Ceiling, ceiling
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.validate import check_limits
 from camera_hw.saved import Value
@@ -27,6 +28,7 @@ class Quote(Value):
 
     `tasks` holds each task's shots. `resumes` names the interrupted job that it would finish, in which
     case `cost_usd` is that whole job's, and not a further charge. A bare program has no `ground_state`.
+    `ceiling` holds the `loaded` share, and the most of those that preparation and readout leave `optimal`.
     """
 
     device: str
@@ -35,6 +37,7 @@ class Quote(Value):
     copies: int
     experimental: bool
     ground_state: str | None
+    ceiling: Ceiling | None = None
     live: bool = False
     rehearsal: bool = False
     device_status: str | None = None
@@ -63,6 +66,7 @@ class Quote(Value):
             "Shots": shots + (f", with {self.copies} copies in each shot" if self.copies > 1 else ""),
             "Opt-in": self.experimental and "experimental capabilities",
             "Ground state": self.ground_state,
+            "Ceiling": self.ceiling,
             "Account": self.account,
             "Results": self.s3,
             "Cost": f"USD {self.cost_usd:,.2f}" + (" on hardware; nothing here" if self.rehearsal else ""),
@@ -150,6 +154,9 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
     lowest = None if isinstance(program, BareProgram) else ground_state(program)
     if lowest and not lowest.optimal:
         notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
+    best = ceiling(program)
+    if doubt := best.warning(int(order.shots), program.copies):
+        notes.append(doubt)
     return Quote(
         device=printable(device.name, 60),
         tasks=tasks,
@@ -157,6 +164,7 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
         copies=program.copies,
         experimental=program.needs_experimental,
         ground_state=str(lowest) if lowest else None,
+        ceiling=best,
         notes=tuple(notes),
         **known,
     )

@@ -10,17 +10,21 @@ from camera_hw.exact_decimal import snap
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 
 
+def is_vendors(source: object) -> bool:
+    return any(kind.__module__.partition(".")[0] in ("braket", "bloqade") for kind in type(source).__mro__)
+
+
 def document_of(source: Any, device: Device, rounded: bool) -> Any:
     """Bloqade rounds a program to the device's grids when it submits, so with `rounded` this does too."""
-    kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__}
-    if ("braket", "AnalogHamiltonianSimulation") in kinds:
+    vendors = is_vendors(source)
+    if vendors and hasattr(source, "register") and hasattr(source, "to_ir"):
         try:
             source = source.to_ir()
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"Braket cannot write this program: {_one_line(error)}.") from None
-    if hasattr(source, "braketSchemaHeader"):
+    if vendors and hasattr(source, "braketSchemaHeader"):
         return json.loads(source.json())
-    if any(package == "bloqade" for package, _ in kinds) and hasattr(source, "parse"):
+    if vendors and hasattr(source, "parse"):
         pulse = _from_bloqade(source)
         return (_on_grids(pulse, device) if rounded else pulse).to_ahs()
     raise InputError(

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from camera_hw.decoding.result import Result
-from camera_hw.decoding.statistics import rate
+from camera_hw.decoding.statistics import Sharing, rate
 from camera_hw.decoding.summary import percent
 from camera_hw.layout.query import Query
 from camera_hw.report.scene import Scene
@@ -62,7 +62,8 @@ def draw_witnesses(ax: Axes, scene: Scene) -> None:
     assert result and query and result.witness_rate and result.random_rate
     loaded = result.shots.loaded
     counts = [witness.count for witness in result.witnesses] or [0]
-    rates = {count: rate(count, loaded) for count in set(counts)}
+    shared = Sharing((result.effective_samples or loaded) / loaded)
+    rates = {count: rate(count, loaded, shared) for count in set(counts)}
     low, high = loaded * np.array([(r.low, r.high) for count in counts if (r := rates[count])]).T
     ranks, drop = np.arange(1, len(counts) + 1), 0
     if len(counts) <= _MOST_BARS:

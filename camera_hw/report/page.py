@@ -16,7 +16,7 @@ from camera_hw.decoding.summary import assignment, summary
 from camera_hw.errors import printable
 from camera_hw.files import PathLike, write_atomic
 from camera_hw.layout.model import Layout
-from camera_hw.program.model import Program
+from camera_hw.program.bare import AnyProgram
 from camera_hw.report.plot import figure_of
 from camera_hw.report.scene import Scene, scene_of
 from camera_hw.report.style import REHEARSAL, render
@@ -55,7 +55,8 @@ def save_report(result: Result, path: PathLike, *, command: Sequence[str] | None
     The page loads nothing from elsewhere. `command` is the words of the command line that gave the result.
     """
     scene = scene_of(result)
-    title = _text(f"camera_hw report: {result.circuit}" if result.circuit else "camera_hw report", 120)
+    subject = result.bare.name if result.bare else result.circuit
+    title = _text(f"camera_hw report: {subject}" if subject else "camera_hw report", 120)
     headline, _, evidence = summary(result).partition("\n\n")
     pictures = [_image(scene, [name]) for name in _ORDER if name in scene.pictures]
     parts = [
@@ -75,7 +76,7 @@ def save_report(result: Result, path: PathLike, *, command: Sequence[str] | None
     write_atomic(path, "\n".join(filter(None, parts)))
 
 
-def notebook_html(value: Layout | Program | Result) -> str:
+def notebook_html(value: Layout | AnyProgram | Result) -> str:
     scene = scene_of(value)
     text = summary(value) if isinstance(value, Result) else str(value)
     return _block(text) + (_image(scene, scene.suited) if scene.suited else "")
@@ -127,12 +128,13 @@ def _witnesses(result: Result) -> Iterator[str]:
 def _commands(result: Result, command: Sequence[str] | None) -> Iterator[str]:
     if command:
         yield "<p>The command was:</p>" + _block(" ".join(map(_quoted, command)))
-    links = (_download(value) for value in (result, result.program, result.layout) if value)
+    program = result.program or result.bare
+    links = (_download(value) for value in (result, program, result.layout) if value)
     yield f"<p>This page holds {' and '.join(links)}.</p>"
     details = result.details
     # One --seed on `solve` sets the layout's seed too, so only `run` can repeat shots whose seed was drawn.
-    if result.program and result.source in BACKENDS and "seed" in details and not result.rehearsal:
-        words = ["camera-hw", "run", "program.json", "-o", "shots.json", "--backend", result.source]
+    if program and result.source in BACKENDS and "seed" in details and not result.rehearsal:
+        words = ["camera-hw", "run", f"{program.kind}.json", "-o", "shots.json", "--backend", result.source]
         words += ["--shots", str(result.paid_shots), *["--noise"] * bool(details.get("noise"))]
         for name in ("seed", "accuracy", "bond_dimension"):
             words += [f"--{name.replace('_', '-')}", str(details[name])] if name in details else []
@@ -172,6 +174,8 @@ def _settings(scene: Scene, result: Result) -> Iterator[tuple[str, str]]:
             "Program",
             listed(named | program.model_dump(include={"copies", "pitch", "detuning", "checked"})),
         )
+    if scene.bare:
+        yield "Program", str(scene.bare)
     yield "Run", listed({"source": result.source, "shots": result.paid_shots or None} | result.details)
     versions = {"Python": platform.python_version()} | {name: _version(name) for name in _PACKAGES}
     yield (

@@ -9,8 +9,10 @@ from matplotlib.collections import PatchCollection
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle, Rectangle
 
+from camera_hw.program.bare import AnyProgram
 from camera_hw.program.margins import margins
 from camera_hw.program.model import Program
+from camera_hw.program.validate import violations
 from camera_hw.report.scene import Scene
 from camera_hw.report.style import (
     BLUE,
@@ -31,63 +33,94 @@ from camera_hw.report.style import (
 
 
 def draw_register(ax: Axes, scene: Scene) -> None:
-    assert scene.program
-    program, limits = scene.program, scene.program.device.limits
-    positions, weights = program.hamiltonian.positions, _weights(program)
+    program = scene.program or scene.bare
+    assert program
+    hamiltonian, limits = program.hamiltonian, program.device.limits
+    positions, filled = hamiltonian.positions, np.array(hamiltonian.filling, bool)
     keys: list[Artist] = []
 
     def discs(centres: np.ndarray, radius: float, **look: Any) -> None:
         ax.add_collection(PatchCollection([Circle(tuple(centre), radius) for centre in centres], **look))
 
-    for weight, fill in ((1, "white"), (2, BLUE)):
-        if weight in weights:
-            discs(positions[weights == weight], 0.2 * program.pitch, fc=fill, ec=INK, lw=0.5, zorder=3)
-            keys.append(key(f"weight {weight}", "o", fill, size=5))
-    facts = f"pitch {program.pitch:g} µm"
-    if radius := margins(program).blockade_radius:
+    if isinstance(program, Program):
+        pitch, radius = program.pitch, margins(program).blockade_radius
+        facts, waived = [f"pitch {pitch:g} µm"], "" if program.checked else ", limits waived"
+    else:
+        peak = float(max(map(abs, hamiltonian.rabi.values)))
+        pitch, radius = program.device.safe_pitch, peak and (program.device.c6 / peak) ** (1 / 6)
+        facts, waived = [], ", beyond its limits" * bool(violations(program.ahs, program.device))
+    for label, sites, light in _kinds(program):
+        fill = "white" if light else BLUE
+        discs(positions[sites], 0.2 * pitch, fc=fill, ec=INK, lw=0.5, zorder=3)
+        keys.append(key(label or "atom", "o", fill, size=5))
+    if not filled.all():
+        keys += ax.plot(*positions[~filled].T, "x", color=GREY, ms=4, zorder=3, label="vacant site")
+    if radius and filled.any():
         # At half the radius, two discs overlap exactly when their atoms blockade each other.
-        discs(positions, radius / 2, fc=to_rgba(GREEN, 0.16), ec=to_rgba(GREEN, 0.5), lw=0.4)
+        discs(positions[filled], radius / 2, fc=to_rgba(GREEN, 0.16), ec=to_rgba(GREEN, 0.5), lw=0.4)
         keys.append(key("half the blockade radius", "o", "#D6EFE8", GREEN, size=10))
-        facts += f", blockade radius {radius:.1f} µm"
+        facts.append(f"blockade radius {radius:.1f} µm")
     area = Rectangle(tuple(positions.min(axis=0)), limits.width, limits.height, fill=False, ec=GREY, ls="--")
     area.set_label(f"device area, {limits.width:g} × {limits.height:g} µm")
     ax.add_patch(area)
     ax.set_aspect("equal", adjustable="datalim")
     ax.autoscale_view()
-    atoms = counted(program.sites_per_copy, "atom")
+    atoms = counted(int(filled.sum()) // program.copies, "atom")
     atoms = f"{program.copies} copies of {atoms}" if program.copies > 1 else atoms
-    waived = "" if program.checked else ", limits waived"
-    set_title(ax, f"{atoms} on {program.device.name}{waived}", facts, rehearsal=scene.rehearsal)
+    set_title(ax, f"{atoms} on {program.device.name}{waived}", ", ".join(facts), rehearsal=scene.rehearsal)
     set_axes(ax, "x (µm)", "y (µm)")
     set_legend(ax, [*keys, area], columns=2)
 
 
 def draw_pulse(ax: Axes, scene: Scene) -> None:
-    assert scene.program
-    program, hamiltonian = scene.program, scene.program.hamiltonian
-    times, weights = hamiltonian.knots, _weights(program)
+    program = scene.program or scene.bare
+    assert program
+    hamiltonian = program.hamiltonian
+    times = hamiltonian.knots
     net = hamiltonian.detunings(times)
     ax.axhline(0, color=PALE, lw=0.6)
     keys: list[Artist] = [*ax.plot(times, hamiltonian.rabi.at(times), color=VERMILION, lw=2.2, label="Ω")]
-    for weight, colour, dashes in ((1, INK, "--"), (2, BLUE, "-")):
-        if weight in weights:
-            own = net[:, weights == weight]
-            keys += ax.plot(
-                times, own.mean(axis=1), dashes, color=colour, lw=1.3, label=f"Δ, weight {weight}"
-            )
-            ax.fill_between(times, own.min(axis=1), own.max(axis=1), color=colour, alpha=0.18, lw=0)
+    for label, sites, light in _kinds(program):
+        own, colour = net[:, sites], INK if light else BLUE
+        name = f"Δ, {label}" if label else "Δ"
+        keys += ax.plot(times, own.mean(axis=1), "--" if light else "-", color=colour, lw=1.3, label=name)
+        ax.fill_between(times, own.min(axis=1), own.max(axis=1), color=colour, alpha=0.18, lw=0)
+    if any(hamiltonian.phase.values):
+        edges, phases = (np.array(column, float) for column in hamiltonian.phase)
+        keys.append(ax.stairs(phases[:-1], edges, baseline=None, color=GREEN, lw=1.3, label="φ (rad)"))
     ax.set_xlim(0, hamiltonian.duration)
     megahertz = ax.secondary_yaxis(
         "right", functions=(lambda w: np.divide(w, 2 * np.pi), lambda f: np.multiply(f, 2 * np.pi))
     )
     megahertz.set_ylabel("÷ 2π (MHz)", fontsize=NORMAL, **LITERAL)
     megahertz.tick_params(labelsize=SMALL)
-    levels = "per-site detunings: mean and range" if program.detuning == "per-site" else "two-level detunings"
-    waived = ", for emulation only" * bool(program.schedule.emulation_only)
-    set_title(ax, f"{program.schedule.name} pulse{waived}", levels, rehearsal=scene.rehearsal)
+    if isinstance(program, Program):
+        title = f"{program.schedule.name} pulse" + ", for emulation only" * bool(
+            program.schedule.emulation_only
+        )
+        levels = (
+            "per-site detunings: mean and range" if program.detuning == "per-site" else "two-level detunings"
+        )
+    else:
+        title, levels = (
+            program.name,
+            "local detuning: mean and range" if hamiltonian.local else "global detuning",
+        )
+    set_title(ax, title, levels, rehearsal=scene.rehearsal)
     set_axes(ax, "time (µs)", "Ω and net Δ (rad/µs)")
     set_legend(ax, keys)
 
 
-def _weights(program: Program) -> np.ndarray:
-    return np.array([program.layout.atoms[atom].weight for atom in program.site_atoms])
+def _kinds(program: AnyProgram) -> list[tuple[str, np.ndarray, bool]]:
+    """The kinds of atom that there are: a label, their sites, and whether they are drawn light."""
+    if isinstance(program, Program):
+        weights = np.array([program.layout.atoms[atom].weight for atom in program.site_atoms])
+        kinds = [("weight 1", weights == 1, True), ("weight 2", weights == 2, False)]
+    else:
+        hamiltonian = program.hamiltonian
+        filled, lit = np.array(hamiltonian.filling, bool), hamiltonian.coefficients != 0
+        kinds = [
+            ("local field", filled & lit, True),
+            ("no local field" * bool(lit.any()), filled & ~lit, False),
+        ]
+    return [kind for kind in kinds if kind[1].any()]

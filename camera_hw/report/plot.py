@@ -1,16 +1,16 @@
 """`plot`: choose the pictures that suit a value, and arrange them."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from camera_hw.errors import InputError, printable
-from camera_hw.files import PathLike
 from camera_hw.report.counts import draw_densities, draw_weights, draw_witnesses
 from camera_hw.report.lattice import draw_layout, layout_size
 from camera_hw.report.physics import draw_pulse, draw_register
-from camera_hw.report.scene import Drawable, Scene, scene_of
+from camera_hw.report.scene import Scene, scene_of
 from camera_hw.report.style import Picture
 
 _SAMPLES = "loaded shots and their program"
@@ -26,7 +26,7 @@ _PANEL = 4.6, 3.5  # inches
 
 
 def plot(
-    source: Drawable | PathLike,
+    source: Any,
     what: str | Sequence[str] | None = None,
     *,
     ax: Axes | None = None,
@@ -35,6 +35,7 @@ def plot(
 ) -> Figure:
     """Draw a layout, program, shots or result, or the file of one, and give the matplotlib figure.
 
+    A program is anything that `run` takes.
     `what` is one or more of layout, register, pulse, weights, witnesses and densities; by default, those
     that suit the source. One picture can go on your own `ax`. `pins` shows a layout's branch cut. `shot`
     picks one of some shots, from 0, to show on the layout in place of the best.

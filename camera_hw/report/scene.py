@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,15 +12,23 @@ from camera_hw.decoding.decode import decode
 from camera_hw.decoding.result import Result
 from camera_hw.decoding.summary import assignment
 from camera_hw.errors import InputError, printable
-from camera_hw.files import PathLike, parse_json, read_text
+from camera_hw.files import PathLike, read_text
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
+from camera_hw.program.bare import BareProgram, as_program, name_of, parse_program, program_of
 from camera_hw.program.model import Program
+from camera_hw.program.vendor_objects import is_vendors
 from camera_hw.shots.model import Shots
 
-Drawable = Layout | Program | Shots | Result
+Drawable = Layout | Program | BareProgram | Shots | Result
 
-_KINDS: dict[str, type[Drawable]] = {"layout": Layout, "program": Program, "shots": Shots, "result": Result}
+_KINDS: dict[str, type[Drawable]] = {
+    "layout": Layout,
+    "program": Program,
+    "bare-program": BareProgram,
+    "shots": Shots,
+    "result": Result,
+}
 
 
 class Shot(NamedTuple):
@@ -37,6 +45,7 @@ class Scene:
     program: Program | None = None
     result: Result | None = None
     shot: Shot | None = None
+    bare: BareProgram | None = None
 
     @property
     def rehearsal(self) -> bool:
@@ -48,8 +57,8 @@ class Scene:
         result = self.result
         available = {
             "layout": self.query,
-            "register": self.program,
-            "pulse": self.program,
+            "register": self.program or self.bare,
+            "pulse": self.program or self.bare,
             "weights": result and result.histogram and result.optimal_rate and self.query,
             "witnesses": result and result.witness_rate and result.random_rate and self.query,
             "densities": result and result.densities,
@@ -59,7 +68,7 @@ class Scene:
     @property
     def suited(self) -> list[str]:
         """The pictures of the latest step that the value has been through."""
-        for names in (["layout", "weights", "witnesses"], ["layout", "register", "pulse"]):
+        for names in (["layout", "weights", "witnesses"], ["layout", "register", "pulse"], ["densities"]):
             if set(names) <= set(self.pictures):
                 return names
         return self.pictures
@@ -71,10 +80,10 @@ def asked(query: Query) -> str:
     return f"{name}, {printable(assignment(query.pins), 44)}" if query.pins else name
 
 
-def scene_of(
-    source: Drawable | PathLike, *, pins: Mapping[str, int] | None = None, shot: int | None = None
-) -> Scene:
+def scene_of(source: Any, *, pins: Mapping[str, int] | None = None, shot: int | None = None) -> Scene:
     value = _load(source) if isinstance(source, str | os.PathLike) else source
+    if isinstance(value, Mapping) or is_vendors(value):
+        value = as_program(value, check=False)
     if not isinstance(value, Drawable):
         raise InputError(
             f"A layout, program, shots or result can be drawn, not a {type(value).__name__}. "
@@ -90,6 +99,8 @@ def scene_of(
         return Scene(pin(value, pins or {}))
     if isinstance(value, Program):
         return Scene(value.query, value)
+    if isinstance(value, BareProgram):
+        return Scene(bare=value)
     if isinstance(value, Result):
         return _of_result(value)
     scene = _of_result(decode(value))
@@ -98,11 +109,16 @@ def scene_of(
 
 def _load(path: PathLike) -> Drawable:
     name = os.fspath(path)
-    mend = "Give a file that compile, program or run wrote, or that solve, decode or result saved with -o."
+    mend = (
+        "Give a file that compile, program or run wrote, one that solve, decode or result saved with -o, "
+        "or a Braket AHS document."
+    )
     if name != "-" and not os.path.exists(name):
         raise InputError(f"{name}: no such file. {mend}")
     text = read_text(name)
-    document = parse_json(text, name) if text.lstrip().startswith("{") else {}
+    document = parse_program(text, name) if text.lstrip().startswith("{") else {}
+    if {"setup", "hamiltonian"} & document.keys():
+        return program_of(document, name, name_of(name))
     kind = _KINDS.get(str(document.get("kind")))
     if not kind:
         raise InputError(f"{name} is not a layout, program, shots or result file. {mend}")
@@ -114,7 +130,7 @@ def _of_result(result: Result) -> Scene:
     if result.layout and not query:
         query = pin(result.layout, result.pins or {})
     if not query or result.best_shot is None:
-        return Scene(query, result.program, result)
+        return Scene(query, result.program, result, bare=result.bare)
     if not set(result.best_shot) <= set(range(len(query.layout.atoms))):
         raise InputError("The result's best_shot names atoms that its layout lacks. Decode the shots again.")
     shot = Shot("best shot" if result.program else "heaviest set", frozenset(result.best_shot))
@@ -124,7 +140,9 @@ def _of_result(result: Result) -> Scene:
 def _chosen(shots: Shots, number: int) -> Shot:
     """A tiled shot is several samples, which are numbered copy by copy."""
     if not shots.program:
-        raise InputError("These shots lack their program, so there is no layout to draw one of them on.")
+        raise InputError(
+            "These shots lack their program, or its circuit, so there is no layout to draw one of them on."
+        )
     query, copies = shots.program.query, shots.program.copies
     count = len(shots.rydberg) * copies
     if not isinstance(number, Integral) or not 0 <= number < count:

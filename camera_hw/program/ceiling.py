@@ -1,0 +1,71 @@
+"""The most that a device's loading, preparation and readout allow, however good the pulse is."""
+
+import math
+from bisect import bisect_left
+from itertools import accumulate
+
+from camera_hw.device.profile import Noise
+from camera_hw.program.bare import AnyProgram, BareProgram
+from camera_hw.saved import Value
+
+UNLIKELY = 0.5
+
+
+class Ceiling(Value):
+    """The share of samples that are `loaded`, and of those that can be `optimal`: None with no circuit."""
+
+    loaded: float
+    optimal: float | None = None
+
+    def __str__(self) -> str:
+        if self.optimal is None:
+            return f"{100 * self.loaded:.3g}% loaded"
+        return (
+            f"{100 * self.loaded:.3g}% loaded, and at most {100 * self.optimal:.3g}% of those optimal, "
+            "from preparation and readout alone"
+        )
+
+    def warning(self, shots: int, copies: int) -> str | None:
+        """Words for a purchase that will probably not hold one useful sample."""
+        share = self.loaded * (1 if self.optimal is None else self.optimal)
+        if share >= UNLIKELY or (chance := -math.expm1(shots * copies * math.log1p(-share))) >= UNLIKELY:
+            return None
+        needed = math.log1p(-UNLIKELY) / math.log1p(-share) / copies if share else math.inf
+        mend = f"Even odds take at least {math.ceil(needed):,} shots." if needed < 1e9 else "Use fewer atoms."
+        return (
+            f"It is unlikely that {shots:,} shot{'s' * (shots > 1)} will hold one "
+            f"{'loaded' if self.optimal is None else 'optimal'} sample: loading, preparation and readout "
+            f"alone leave a chance of {100 * chance:.2g}% at most. {mend}"
+        )
+
+
+def ceiling(program: AnyProgram) -> Ceiling:
+    """From the profile's figures and the atoms' weights. It never looks for an optimum."""
+    noise, sites = program.device.noise, program.sites_per_copy
+    seen = _bright(1 - noise.filling_error, noise)
+    if isinstance(program, BareProgram):
+        atoms = sum(program.hamiltonian.filling)
+        return Ceiling(loaded=seen**atoms * (1 - _bright(0, noise)) ** (sites - atoms))
+    if not seen:
+        return Ceiling(loaded=0, optimal=0)
+    there = (1 - noise.filling_error) * _bright(1, noise) / seen  # given that the first image shows it
+
+    def dark(excited: float) -> float:
+        ejected = excited * (1 - noise.rydberg_detection_error) + (1 - excited) * noise.ground_detection_error
+        held = there * (1 - ejected)
+        return 1 - _bright(held * (1 - noise.atom_loss) + (1 - held) * noise.atom_capture, noise)
+
+    one, zero = dark(1 - noise.ground_preparation_error), 1 - dark(0)
+    # An optimum excites at least as many atoms as the heaviest need to reach the target, and at most as many
+    # as the lightest do. The share is monotonic in that number.
+    weights = sorted(program.query.weights)
+    counts = (
+        min(sites, bisect_left([0, *accumulate(order)], program.target_weight))
+        for order in (weights, weights[::-1])
+    )
+    return Ceiling(loaded=seen**sites, optimal=max(one**k * zero ** (sites - k) for k in counts))
+
+
+def _bright(occupied: float, noise: Noise) -> float:
+    """The chance that an image shows an atom, from the chance that there is one."""
+    return occupied * (1 - noise.imaging_false_negative) + (1 - occupied) * noise.imaging_false_positive
