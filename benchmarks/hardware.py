@@ -1,66 +1,153 @@
-"""Emulated Rydberg densities against those that Aquila measured. Nothing is fitted to the measurements.
+"""The noise model against real tasks, each family predicted from a fit that left it out.
 
-From the project's root: python -m benchmarks.hardware [13] [24]
+From the project's root: python -m benchmarks.hardware [sweeps] [quenches] [local] [mps] [mps72]
+The fits are kept in build/hardware; delete that folder after changing the model.
 """
 
 import json
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 import camera_hw as cam
-from camera_hw.backends.emulator.sample import sample_emulator
-from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.shots.readers.bloqade import ahs_from_task_ir
+from benchmarks.measured import DATA, files, fit_global, fit_local
+from camera_hw.calibration.fit import Comparison
+from camera_hw.calibration.measurements import read_tasks
+from camera_hw.calibration.observables import Observables
+from camera_hw.report.fit import draw_comparisons
+from camera_hw.report.style import Picture, render, set_title
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "aquila"
-SHOTS = 20_000
+ROOT = Path(__file__).resolve().parents[1]
+KEPT = ROOT / "build" / "hardware"
+SHOTS = 5000
+# The family that a fit leaves out, and the tasks that it then predicts.
+SWEEPS = {
+    "pair": ("pair-0[6-9]", "pair-1*"),
+    "chain-sweep": ("chain-sweep-*",),
+    "kings": ("kings-0*",),
+    "honeycomb": ("honeycomb-[01]*", "honeycomb-large-03"),
+}
+QUENCHES = {
+    "one-atom": ("one-atom-*",),
+    "pair": ("pair-0[0-5]",),
+    "blockade-rabi": ("blockade-rabi-*",),
+    "chain-scar": ("chain-scar-*",),
+}
 
 
-def runs(atoms: str) -> Iterator[tuple[str, Hamiltonian, cam.Shots]]:
-    if atoms == "24":
-        path = DATA / "braket-result-24-atoms-local-detuning.json"
-        ahs = json.loads(path.read_text())["additionalMetadata"]["action"]
-        yield "24 atoms", Hamiltonian.from_ahs(ahs), cam.read_shots(path)
-        return
-    path = DATA / "bloqade-batch-13-atoms-local-detuning.json"
-    (batch,) = json.loads(path.read_text()).values()
-    for number, entry in batch["tasks"]:
-        (task,) = entry.values()
-        hamiltonian = Hamiltonian.from_ahs(ahs_from_task_ir(task["task_ir"]))
-        yield f"13 atoms, task {number}", hamiltonian, cam.read_shots(path, task=number)
+def kept(name: str) -> cam.Device:
+    """The profile fitted without a family, or with the local field's errors from half of chain-local."""
+    if not (path := KEPT / f"{name}.toml").exists():
+        KEPT.mkdir(parents=True, exist_ok=True)
+        if name.startswith("local"):
+            # No task with the local field enters the shipped profile's other figures.
+            found = fit_local(cam.load_device(), files("chain-local-*")[int(name[-1]) :: 2])
+        else:
+            found = fit_global(files(f"{name}-*"))
+        found.device.save(path)
+    return cam.load_device(path)
 
 
-def compare(name: str, hamiltonian: Hamiltonian, shots: cam.Shots) -> None:
+def fit_all(names: list[str]) -> None:
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(kept, names))
+
+
+@cache
+def compare(path: Path, device: cam.Device | None, backend: str = "emulator") -> Comparison:
+    """As a user would run the task's program. Without a device, there is no noise."""
+    (task,) = read_tasks([path])
+    observables = Observables(task.hamiltonian, cam.load_device().c6, task.rydberg)
+    options = {"backend": backend, "accuracy": "fast" if backend == "emulator" else None}
+    ahs = json.loads(path.read_text())["ahs"]
+    shots = cam.run(ahs, device=device, noise=bool(device), shots=SHOTS, seed=1, check=False, **options)
     bits = shots.rydberg_array()[shots.loaded_array().all(axis=1)]
-    measured = bits.mean(axis=0)
-    scatter = np.sqrt(np.mean(measured * (1 - measured)) / len(bits))
-    print(
-        f"{name}: {len(bits)} loaded shots, mean density {measured.mean():.3f}, shot noise {scatter:.3f} RMS"
-    )
-    device, small = cam.load_device(), len(measured) < 20
-    # Only fully loaded shots are compared, so none is spent on a register with a gap.
-    loaded = device.model_copy(update={"noise": device.noise.model_copy(update={"filling_error": 0})})
-    for noise in (False, True):
-        start, random = time.perf_counter(), np.random.default_rng(0)
-        options = {"accuracy": "high", "realisations": 1000} if small else {"realisations": 64}
-        samples = sample_emulator(hamiltonian, loaded, SHOTS, random, noise=noise, **options)
-        kept = samples.rydberg if samples.present is None else samples.rydberg[samples.present.all(axis=1)]
-        error = kept.mean(axis=0) - measured
-        print(
-            f"  {'with noise' if noise else 'noise-free'}: RMS error {np.sqrt(np.mean(error**2)):.3f}, "
-            f"worst {np.abs(error).max():.3f}, mean {error.mean():+.3f}; "
-            f"{time.perf_counter() - start:.1f} s, {samples.details}",
-            flush=True,
-        )
+    measured, predicted = (observables.of(each).mean(axis=0) for each in (task.rydberg, bits))
+    return Comparison(path.stem, observables.sites, len(task.rydberg), measured, predicted)
 
+
+def errors(found: list[Comparison]) -> str:
+    density = np.mean([np.sqrt(np.mean((c.predicted - c.measured)[: c.sites] ** 2)) for c in found])
+    shares = np.array(
+        [(c.measured[c.sites :], c.predicted[c.sites :]) for c in found if len(c.measured) > c.sites]
+    )
+    text = f"densities {density:.3f}"
+    for k, name in enumerate(("independent", "optimal") if len(shares) else ()):
+        real, ours = shares[:, :, k].T
+        text += (
+            f"; {name} {np.abs(ours - real).mean():.3f} (real {real.mean():.2f}, predicted {ours.mean():.2f})"
+        )
+    return text
+
+
+def judge(label: str, cases: list[tuple[Path, cam.Device]], *, others: bool = True) -> list[Comparison]:
+    found = [compare(path, device) for path, device in cases]
+    print(f"{label}, {len(cases)} tasks: {errors(found)}", flush=True)
+    for name, device in (("no noise", None), ("published", cam.load_device("aquila-published"))) * others:
+        print(f"    {name}: {errors([compare(path, device) for path, _ in cases])}", flush=True)
+    return found
+
+
+def families(patterns: dict[str, tuple[str, ...]], label: str) -> list[Comparison]:
+    fit_all(list(patterns))
+    cases = {name: [(path, kept(name)) for path in files(*each)] for name, each in patterns.items()}
+    for name, each in cases.items():
+        judge(name, each, others=False)
+    return judge(label, [case for each in cases.values() for case in each])
+
+
+def sweeps() -> None:
+    ax = Picture(figsize=(4.8, 5.2), layout="constrained").subplots()
+    draw_comparisons(ax, found := families(SWEEPS, "All sweeps"))
+    set_title(
+        ax,
+        f"{len(found)} sweeps that ran on Aquila, each predicted by a fit that left out its family",
+        rehearsal=False,
+    )
+    (ROOT / "docs" / "images" / "hardware.png").write_bytes(render(ax.figure, "png", dpi=100))
+
+
+def local() -> None:
+    fit_all(["local-0", "local-1"])
+    judge(
+        "chain-local", [(path, kept(f"local-{1 - k % 2}")) for k, path in enumerate(files("chain-local-*"))]
+    )
+    # Too large for the fit, so the shipped profile has seen none of their dynamics.
+    judge("honeycomb-local", [(path, cam.load_device()) for path in files("honeycomb-local-*")], others=False)
+
+
+def on_mps(*numbers: str) -> None:
+    peak, device = [0], kept("honeycomb")
+
+    def watch() -> None:
+        while True:
+            family = [me := psutil.Process(), *me.children(recursive=True)]
+            peak[0] = max(peak[0], sum(process.memory_info().rss for process in family))
+            time.sleep(2)
+
+    threading.Thread(target=watch, daemon=True).start()
+    for path in files(*(f"honeycomb-large-{number}" for number in numbers)):
+        start, found = time.perf_counter(), compare(path, device, "mps")
+        cost = f"{time.perf_counter() - start:.0f} s, {peak[0] / 1e9:.1f} GB"
+        print(f"{found.sites} atoms on mps: {errors([found])}; {cost}", flush=True)
+
+
+SECTIONS = {
+    "sweeps": sweeps,
+    "quenches": lambda: families(QUENCHES, "All quenches"),
+    "local": local,
+    "mps": lambda: on_mps("04", "05"),
+    "mps72": lambda: on_mps("07"),
+}
 
 if __name__ == "__main__":
     if not DATA.is_dir():
         sys.exit(f"Skipped: {DATA} is absent.")
-    for atoms in sys.argv[1:] or ("13", "24"):
-        for run in runs(atoms):
-            compare(*run)
+    for section in sys.argv[1:] or SECTIONS:
+        SECTIONS[section]()

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from camera_hw.backends.handoff import to_bloqade as to_bloqade
     from camera_hw.backends.handoff import to_braket as to_braket
     from camera_hw.backends.run import run as run
+    from camera_hw.calibration.fit import Fit as Fit
+    from camera_hw.calibration.fit import fit as fit
+    from camera_hw.calibration.programs import calibrate as calibrate
     from camera_hw.circuit.builder import Signal as Signal
     from camera_hw.circuit.builder import build_circuit as build_circuit
     from camera_hw.circuit.builder import inputs as inputs
@@ -77,6 +80,8 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "backends.handoff": ["to_bloqade", "to_braket"],
     "backends.run": ["run"],
+    "calibration.fit": ["Fit", "fit"],
+    "calibration.programs": ["calibrate"],
     "circuit.builder": ["Signal", "build_circuit", "inputs"],
     "circuit.examples": ["array_multiplier"],
     "circuit.miter": ["miter"],

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,24 +72,50 @@ def draw_realisation(
 
     The same numbers are drawn whatever the figures are, so that a fit sees a smooth function of them.
     """
+    noise, positions, wanted = device.noise, hamiltonian.positions, hamiltonian.coefficients
+    beside = _brightest_neighbour(positions, wanted) * (wanted == 0)
+    wander = math.hypot(noise.site_position_error, noise.thermal_position_error)
+    coupling = interactions(positions + sign * wander * random.standard_normal(positions.shape), device.c6)
+    sites = _Sites(coupling, wanted, beside, driven, hamiltonian.local is not None, together=True)
+    return _draw(sites, device, steps, random, sign)
+
+
+def draw_lone_atoms(
+    atom: Hamiltonian, device: Device, steps: Steps, count: int, random: np.random.Generator, sign: int
+) -> Realisation:
+    """Many realisations of a one-atom program at once: each of the `count` sites is one of them."""
+    ones = np.ones(count)
+    sites = _Sites(np.zeros((0, 0)), atom.coefficients * ones, 0 * ones, ones, atom.local is not None, False)
+    return _draw(sites, device, steps, random, sign)
+
+
+class _Sites(NamedTuple):
+    """`beside` is the coefficient of an unaddressed site's brightest neighbour."""
+
+    coupling: np.ndarray
+    wanted: np.ndarray
+    beside: np.ndarray
+    driven: np.ndarray
+    field_on: bool
+    together: bool  # whether they are in one shot, and so share the lasers' errors
+
+
+def _draw(sites: _Sites, device: Device, steps: Steps, random: np.random.Generator, sign: int) -> Realisation:
+    coupling, wanted, beside, driven, field_on, together = sites
     noise, count = device.noise, len(driven)
 
     def normal(*shape: int) -> np.ndarray:
         return sign * random.standard_normal(shape)
 
-    wander = math.hypot(noise.site_position_error, noise.thermal_position_error)
-    positions = hamiltonian.positions + wander * normal(count, 2)
-    strength = 1 + noise.rabi_global_error * normal() + noise.rabi_inhomogeneity * normal(count)
+    rabi, detuning, local = normal(3, 1 if together else count)
+    strength = 1 + noise.rabi_global_error * rabi + noise.rabi_inhomogeneity * normal(count)
     offsets = (
-        noise.detuning_offset + noise.detuning_error * normal() + _detuning_spread(noise) * normal(count)
+        noise.detuning_offset + noise.detuning_error * detuning + _detuning_spread(noise) * normal(count)
     )
-
-    wanted, field_on = hamiltonian.coefficients, hamiltonian.local is not None
-    beside = _brightest_neighbour(hamiltonian.positions, wanted) * (wanted == 0)
     pattern = np.maximum(0, wanted + noise.local_coefficient_error * normal(count) * (wanted != 0))
     pattern += noise.local_crosstalk * beside
     offsets += noise.local_offset * pattern
-    pattern *= noise.local_gain * (1 + noise.local_waveform_error * normal())
+    pattern *= noise.local_gain * (1 + noise.local_waveform_error * local)
 
     decay = 1 / noise.t1 if noise.t1 else 0
     dephasing = max(0, _coherence_decay(noise) - decay / 2)  # decay alone dephases at half its rate
@@ -104,7 +131,7 @@ def draw_realisation(
         jitter += _slow_detuning(dephasing, 1 / _coherence_decay(noise), memory) * slow * steps.time[:, None]
 
     areas = np.outer(steps.area, noise.rabi_gain * strength * driven)
-    atoms = Atoms(interactions(positions, device.c6), pattern, offsets, areas)
+    atoms = Atoms(coupling, pattern, offsets, areas)
     return Realisation(atoms, jitter, decay, noise.local_leak * field_on)
 
 
@@ -133,7 +160,8 @@ def _coherence_decay(noise: Noise) -> float:
 
 def _detuning_spread(noise: Noise) -> float:
     """T2* comes from the detuning errors, so it counts only in a profile that does not give them."""
-    if noise.detuning_error or noise.detuning_inhomogeneity or not noise.t2_star:
+    given = noise.detuning_error or noise.detuning_inhomogeneity or noise.dephasing_correlation_time
+    if given or not noise.t2_star:
         return noise.detuning_inhomogeneity
     return math.sqrt(2 * max(0, 1 - noise.t2_star * _coherence_decay(noise))) / noise.t2_star
 

@@ -15,6 +15,7 @@ from camera_hw.errors import InputError, RunError, printable
 from camera_hw.files import PathLike, find_preset
 from camera_hw.program.bare import BareProgram, as_program
 from camera_hw.program.build import OPT_OUT
+from camera_hw.program.compensation import as_played, is_calibrated
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.validate import check_limits
 from camera_hw.shots.model import Shots, carrying, filling_of
@@ -55,9 +56,10 @@ def run(
             f"{shots:,} shots of {program.copies} copies are over the limit of {MAX_SHOTS:,} samples. "
             f"Ask for {MAX_SHOTS // program.copies:,} shots at most."
         )
+    copy = program.hamiltonian.first_sites(program.sites_per_copy)
     try:
         samples = _sample_filled(
-            program.hamiltonian.first_sites(program.sites_per_copy),
+            copy if noise else as_played(copy, program.device.noise),
             program.device,
             backend,
             shots * program.copies,
@@ -74,6 +76,10 @@ def run(
     notes = samples.notes
     if noise:
         notes += (_whose_noise(program.device, stored=device is None),)
+    elif is_calibrated(program.device.noise):
+        notes += (
+            f"The gains and offsets of {printable(program.device.name, 60)} are applied, with no noise.",
+        )
     if program.copies > 1:
         notes += (f"One copy was emulated and drawn for all {program.copies}, leaving out their coupling.",)
     return Shots.from_arrays(

@@ -162,12 +162,15 @@ def rehearse(
     port: Annotated[
         int, Option("--port", metavar="N", help="The port on 127.0.0.1. 0 takes a free one.")
     ] = 0,
+    device: Annotated[
+        str | None, Option("--device", metavar="NAME", help="The profile whose errors its shots have.")
+    ] = None,
     as_json: opt.Json = False,
 ) -> None:
     """Serve a stand-in for Braket until Ctrl-C, and print the environment that leads to it."""
     from camera_hw.jobs.rehearsal.server import environment, serving
 
-    with serving(port=port) as url, suppress(KeyboardInterrupt):
+    with serving(port=port, device=device) as url, suppress(KeyboardInterrupt):
         variables = environment(url)
         wanted = {name: value for name, value in variables.items() if value is not None}
         unset = [name for name in variables if name not in wanted]

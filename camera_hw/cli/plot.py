@@ -1,5 +1,6 @@
 """The plot command."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -36,9 +37,7 @@ def plot(
     as_json: opt.Json = False,
 ) -> None:
     """Draw a layout, program, shots or result as a .png, .svg or .pdf file."""
-    format = output.suffix.lower().removeprefix(".")
-    if format not in FORMATS:
-        raise InputError(f"{output}: the name of a picture ends in .png, .svg or .pdf.")
+    format = picture_format(output)
 
     from camera_hw.files import write_atomic
     from camera_hw.report.plot import plot
@@ -47,3 +46,9 @@ def plot(
     figure = plot(file, what or None, pins=opt.parse_pins(pins, False), shot=shot)
     write_atomic(output, render(figure, format))
     emit({"file": str(output)}, f"Wrote the picture to {printable(output)}.", as_json=as_json)
+
+
+def picture_format(path: Path) -> str:
+    if (format := path.suffix.lower().removeprefix(".")) not in FORMATS:
+        raise InputError(f"{path}: the name of a picture ends in .png, .svg or .pdf.")
+    return format

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
 
 from camera_hw.arguments import typed
 from camera_hw.errors import InputError
@@ -91,13 +91,20 @@ class Noise(Value):
     local_crosstalk: Share = 0
     local_incoherent_bright: Deviation = 0
     local_incoherent_dark: Deviation = 0
-    dephasing_correlation_time: Annotated[float, Field(ge=0.1, le=1000)] | None = None
+    dephasing_correlation_time: Deviation = 0
     local_leak: Deviation = 0
     local_dephasing: Deviation = 0
     rabi_gain: Gain = 1
     detuning_offset: Offset = 0
     local_gain: Gain = 1
     local_offset: Offset = 0
+
+    @field_validator("dephasing_correlation_time")
+    @classmethod
+    def _longer_than_a_step(cls, time: float) -> float:
+        if 0 < time < 0.1:
+            raise ValueError(f"{time:g} µs is too short to resolve; give 0.1 or more, or 0 for white noise")
+        return time
 
 
 class Provenance(Value):
@@ -167,7 +174,9 @@ def load_device(device: Device | PathLike = "aquila") -> Device:
             or find_preset("devices", base).parent != find_preset("devices", "aquila").parent
         ):
             raise InputError(f'{path}: `extends` must name a built-in device, such as "aquila".')
-        document = _overlaid(load_device(base).model_dump(), document)
+        # The base's record of its fit does not describe other figures.
+        inherited = load_device(base).model_dump(exclude={"fit"} if "noise" in document else None)
+        document = _overlaid(inherited, document)
     return Device.from_document(document, str(path))
 
 

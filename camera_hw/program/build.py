@@ -15,6 +15,7 @@ from camera_hw.exact_decimal import exact, snap
 from camera_hw.files import PathLike
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
+from camera_hw.program.compensation import compensated
 from camera_hw.program.detunings import final_detunings
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 from camera_hw.program.model import DetuningMode, Program
@@ -43,7 +44,8 @@ def build_program(
     """The program that asks the atoms for a row of the truth table that meets `pins`.
 
     `pins={}` leaves every port free, and None pins a single output to 1. `pitch`, in µm, overrides the
-    chosen one. `check=False` waives the device's limits, for emulation only.
+    chosen one. `check=False` waives the device's limits, for emulation only. The pulse undoes the gains and
+    offsets of a fitted `device`.
     """
     device, schedule = load_device(device), load_schedule(schedule)
     pitch = schedule.pitch if pitch is None else pitch
@@ -58,7 +60,7 @@ def build_program(
     step = choose_pitch(device) if pitch is None else _on_grid(pitch, device)
     sites = _register(query, device, step, check)
     final = final_detunings(query, float(step), device.c6, detuning, schedule)
-    hamiltonian, copies = _pulse(sites, final, schedule, device), 1
+    hamiltonian, copies = compensated(_pulse(sites, final, schedule, device), device), 1
     if tile:
         hamiltonian, copies = tiled(hamiltonian, device)
         if copies == 1:

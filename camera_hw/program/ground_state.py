@@ -6,6 +6,7 @@ import numpy as np
 
 from camera_hw.arguments import typed
 from camera_hw.device.interactions import interactions
+from camera_hw.program.compensation import as_played
 from camera_hw.program.model import Program
 from camera_hw.program.spectrum import low_states
 
@@ -41,7 +42,7 @@ class GroundState(NamedTuple):
 def ground_state(program: Program) -> GroundState:
     """Check the end of the sweep. This searches classically, so it only informs: no program depends on it."""
     count = program.sites_per_copy
-    single = program.hamiltonian.first_sites(count)
+    single = as_played(program.hamiltonian.first_sites(count), program.device.noise)
     query = program.query
     spectrum = low_states(
         np.array(query.sites),

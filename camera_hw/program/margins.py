@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from camera_hw.arguments import typed
 from camera_hw.device.interactions import interactions, king_adjacency
+from camera_hw.program.compensation import as_played
 from camera_hw.program.model import Program
 from camera_hw.program.tiling import residual
 
@@ -27,7 +28,7 @@ class Margins(NamedTuple):
 def margins(program: Program) -> Margins:
     """The weakest blockade, the range of detunings and the strongest tail of a program."""
     whole, count, c6 = program.hamiltonian, program.sites_per_copy, program.device.c6
-    single = whole.first_sites(count)
+    single = as_played(whole.first_sites(count), program.device.noise)
     coupling = interactions(single.positions, c6)
     edges = king_adjacency(program.query.sites)
     final = single.detunings(single.freeze_time)

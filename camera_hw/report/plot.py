@@ -35,11 +35,15 @@ def plot(
 ) -> Figure:
     """Draw a layout, program, shots or result, or the file of one, and give the matplotlib figure.
 
-    A program is anything that `run` takes.
+    A program is anything that `run` takes. A `Fit` gives its measured against its predicted values.
     `what` is one or more of layout, register, pulse, weights, witnesses and densities; by default, those
     that suit the source. One picture can go on your own `ax`. `pins` shows a layout's branch cut. `shot`
     picks one of some shots, from 0, to show on the layout in place of the best.
     """
+    if type(source).__name__ == "Fit":  # by name, which spares other pictures the emulator's import
+        from camera_hw.report.fit import fit_figure
+
+        return fit_figure(source, ax)
     scene = scene_of(source, pins=pins, shot=shot)
     if what is None:
         names = scene.suited if ax is None and shot is None else scene.suited[:1]

@@ -1,16 +1,12 @@
-"""A task's results.json from the emulator: ideal dynamics, with the device's loading and readout errors."""
+"""A task's results.json from the emulator, with the noise of a device profile."""
 
-from collections import defaultdict
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
-from camera_hw.backends.emulator.sample import sample_emulator
-from camera_hw.backends.noise import draw_images, draw_loading
-from camera_hw.device.interactions import interactions
-from camera_hw.device.profile import load_device
+from camera_hw.backends.clusters import clusters, copies
+from camera_hw.backends.emulator.sample import sample_noisy
+from camera_hw.device.profile import Device
 from camera_hw.errors import InputError
 from camera_hw.jobs.model import now
 from camera_hw.jobs.rehearsal.properties import header
@@ -18,11 +14,12 @@ from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.tiling import MAX_RESIDUAL
 
 MAX_INTERACTING_ATOMS = 30  # a few more would take many gigabytes, too much for a practice run
+_QUICK_ATOMS = 22  # above this, all the shots share one realisation of the noise
 
 
-def results_document(task: dict[str, Any], ahs: dict[str, Any]) -> dict[str, Any]:
+def results_document(task: dict[str, Any], ahs: dict[str, Any], device: Device, seed: int) -> dict[str, Any]:
     """`task` is the task as GetQuantumTask gives it."""
-    before, after = _images(Hamiltonian.from_ahs(ahs), task["shots"], np.random.default_rng())
+    before, after = _images(Hamiltonian.from_ahs(ahs), device, task["shots"], np.random.default_rng(seed))
     metadata = {
         "id": task["quantumTaskArn"],
         "shots": task["shots"],
@@ -44,32 +41,16 @@ def results_document(task: dict[str, Any], ahs: dict[str, Any]) -> dict[str, Any
 
 
 def _images(
-    hamiltonian: Hamiltonian, shots: int, random: np.random.Generator
+    hamiltonian: Hamiltonian, device: Device, shots: int, random: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The bright sites before and after the pulse."""
-    device = load_device()
-    excited = np.zeros((shots, len(hamiltonian.sites)), bool)
-    for shape, copies in _copies(hamiltonian, device.c6).items():
-        samples = sample_emulator(shape, device, shots * len(copies), random, accuracy="fast", threads=1)
-        excited[:, np.concatenate(copies)] = samples.rydberg.reshape(shots, -1)
-    loaded = draw_loading(np.array(hamiltonian.filling, bool), device.noise, shots, random)
-    dark, present = draw_images(loaded, excited, device.noise, random)
-    return present, ~dark
-
-
-def _copies(hamiltonian: Hamiltonian, c6: float) -> dict[Hamiltonian, list[np.ndarray]]:
-    """Groups of atoms as far apart as tiles are, with each distinct one to be emulated once."""
-    (filled,) = np.nonzero(np.array(hamiltonian.filling))
-    count, labels = connected_components(interactions(hamiltonian.positions[filled], c6) > MAX_RESIDUAL)
-    copies = defaultdict(list)
-    for sites in (filled[labels == label] for label in range(count)):
-        if len(sites) > MAX_INTERACTING_ATOMS:
-            raise InputError(
-                f"It has {len(sites)} interacting atoms, and the rehearsal takes {MAX_INTERACTING_ATOMS}. "
-                "Rehearse with a smaller circuit, and emulate this one with `run --backend mps`."
-            )
-        part = hamiltonian.only(sites)
-        left, low = part.sites[0]
-        shape = replace(part, sites=tuple((x - left, y - low) for x, y in part.sites))
-        copies[shape].append(sites)
-    return copies
+    """The bright sites before and after the pulse. Atoms as far apart as tiles are run apart."""
+    parts = copies(hamiltonian, clusters(hamiltonian, device.c6, MAX_RESIDUAL))
+    if (largest := max((len(part.sites) for part in parts), default=0)) > MAX_INTERACTING_ATOMS:
+        raise InputError(
+            f"It has {largest} interacting atoms, and the rehearsal takes {MAX_INTERACTING_ATOMS}. "
+            "Rehearse with a smaller circuit, and emulate this one with `run --backend mps`."
+        )
+    realisations = None if largest <= _QUICK_ATOMS else 1
+    samples = sample_noisy(hamiltonian, parts, device, shots, random, "fast", realisations, threads=1)
+    assert samples.present is not None
+    return samples.present, samples.present & ~samples.rydberg

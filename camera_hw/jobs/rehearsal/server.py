@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
+from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError
+from camera_hw.files import PathLike
 from camera_hw.jobs.rehearsal.service import Service
 from camera_hw.jobs.rehearsal.wire import Reply, braket_error
 from camera_hw.jobs.store import home
@@ -18,12 +20,13 @@ Responder = Callable[[str, str, bytes], Reply]
 
 
 @contextmanager
-def rehearsal(*, port: int = 0) -> Iterator[str]:
+def rehearsal(*, port: int = 0, device: Device | PathLike | None = None) -> Iterator[str]:
     """Inside this block, camera_hw, boto3 and the Braket SDK all talk to a local stand-in for Braket.
 
     It gives the stand-in's URL. The environment is put back afterwards; the tasks stay in the job store.
+    Its shots have the noise of `device`, by default Aquila's.
     """
-    with serving(port=port) as url:
+    with serving(port=port, device=device) as url:
         wanted = environment(url)
         before = {name: os.environ.get(name) for name in wanted}
         _apply(wanted)
@@ -56,10 +59,14 @@ def environment(url: str) -> dict[str, str | None]:
 
 
 @contextmanager
-def serving(respond: Responder | None = None, *, port: int = 0) -> Iterator[str]:
+def serving(
+    respond: Responder | None = None, *, port: int = 0, device: Device | PathLike | None = None
+) -> Iterator[str]:
     """Answer on 127.0.0.1, in a thread, for the length of the block."""
+    device = device or os.environ.get("CAMERA_HW_REHEARSAL_DEVICE")
+    service = Service(home() / "rehearsal", load_device(device) if device else None)
     try:
-        server = _Server(port, respond or Service(home() / "rehearsal").respond)
+        server = _Server(port, respond or service.respond)
     except (OSError, OverflowError) as error:
         raise InputError(f"The rehearsal cannot listen on port {port} ({error}). Choose another.") from None
     with server:

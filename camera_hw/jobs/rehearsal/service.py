@@ -15,7 +15,7 @@ from urllib.parse import unquote, urlsplit
 
 from filelock import FileLock
 
-from camera_hw.device.profile import load_device
+from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import CameraError
 from camera_hw.files import read_json
 from camera_hw.jobs.model import now
@@ -40,8 +40,10 @@ _COMPARISONS = {
 
 
 class Service:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """The tasks that it takes run with the noise of `device`, which its properties do not give away."""
+
+    def __init__(self, folder: Path, device: Device | None = None) -> None:
+        self.folder, self.device = folder, device
         self._runs: dict[str, threading.Thread] = {}
 
     def respond(self, method: str, target: str, body: bytes) -> Reply:
@@ -103,6 +105,10 @@ class Service:
                     "tags": dict(request.get("tags", {})),
                 }
                 keep(self._path(name, "request"), json.dumps(request))
+                # Numbered, so that the same steps in an empty store give the same shots.
+                seed = len(list(self.folder.glob("*/task.json")))
+                setup = {"seed": seed, "device": self.device and self.device.model_dump()}
+                keep(self._path(name, "setup"), json.dumps(setup))
                 keep(self._path(name), json.dumps(task))
             elif read_json(self._path(name, "request")) != request:
                 raise ValueError("the clientToken was used for another request")
@@ -132,7 +138,13 @@ class Service:
 
         task = read_json(self._path(name))
         try:
-            results = results_document(task, json.loads(read_json(self._path(name, "request"))["action"]))
+            ahs, path = (
+                json.loads(read_json(self._path(name, "request"))["action"]),
+                self._path(name, "setup"),
+            )
+            setup = read_json(path) if path.exists() else {"seed": 0, "device": None}
+            device = Device.model_validate(setup["device"]) if setup["device"] else load_device()
+            results = results_document(task, ahs, device, setup["seed"])
             ending = {"status": "COMPLETED", "numSuccessfulShots": task["shots"]}
         except Exception as error:  # nobody else would hear of it, and the task would run for ever
             reason = (

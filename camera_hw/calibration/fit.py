@@ -1,0 +1,141 @@
+"""Fit a device profile's noise figures to results that echo their programs."""
+
+import math
+import os
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from camera_hw import progress
+from camera_hw.arguments import typed
+from camera_hw.backends.emulator.plan import compile_kernels
+from camera_hw.calibration.measurements import Source, Task, measurements, read_tasks
+from camera_hw.calibration.parameters import LOADING, NAMES, PARAMETERS
+from camera_hw.calibration.prediction import MAX_ATOMS, Prediction
+from camera_hw.calibration.regression import ROUNDS, regress
+from camera_hw.device.profile import Device, Noise, Provenance, load_device
+from camera_hw.errors import InputError, printable
+from camera_hw.files import PathLike
+from camera_hw.workers import workers
+
+
+class Comparison(NamedTuple):
+    """One cluster of one task: a density for each of its `sites`, then any shares of its `samples`."""
+
+    name: str
+    sites: int
+    samples: int
+    measured: np.ndarray
+    predicted: np.ndarray
+
+
+class Fit(NamedTuple):
+    """`device.fit` holds each figure's standard error. `comparisons` are on the data that it was fitted on."""
+
+    device: Device
+    prior: Device
+    comparisons: tuple[Comparison, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def density_error(self) -> float:
+        """The RMS difference between measured and predicted densities."""
+        errors = [(each.measured - each.predicted)[: each.sites] for each in self.comparisons]
+        return float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
+
+
+@typed
+def fit(
+    results: Iterable[Source] | PathLike,
+    *,
+    device: Device | PathLike = "aquila",
+    hold: Iterable[str] = (),
+    name: str | None = None,
+) -> Fit:
+    """Fit the noise figures of `device` to files, jobs, Shots or Results that hold their programs.
+
+    A figure that the data do not constrain keeps its value in `device`, as do those named in `hold`.
+    """
+    prior, held = load_device(device), [hold] if isinstance(hold, str) else list(hold)
+    if unknown := [figure for figure in held if figure not in NAMES]:
+        raise InputError(f"A fit has no figure {printable(unknown[0], 40)}. They are: {', '.join(NAMES)}.")
+    one = isinstance(results, str | os.PathLike) or hasattr(results, "format_version")
+    tasks = read_tasks([results] if one else list(results))  # type: ignore[list-item, arg-type]
+    models, notes = _models(tasks, prior)
+    with workers(None) as pool, progress.task("Fitting", ROUNDS + 1) as advance:
+        noise, errors, predicted = regress(models, prior.noise, held, pool, advance)
+    errors = {figure: _with_scatter(figure, error, noise, models) for figure, error in errors.items()}
+    if LOADING not in held and (loading := _loading(tasks, noise)):
+        noise = noise.model_copy(update={LOADING: loading[0]})
+        errors = {LOADING: loading[1], **errors}
+
+    batches, emulated = len({task.batch for task in tasks}), sum(task.emulated for task in tasks)
+    data = f"{len(tasks)} task{'s' * (len(tasks) > 1)} in {batches} batch{'es' * (batches > 1)}"
+    if emulated:
+        data += f", {emulated} of them EMULATED"
+        notes.append("Some of these shots were emulated or rehearsed, so this profile is not the hardware's.")
+    if batches > 1 and {"rabi_gain", "detuning_offset"} & set(errors):
+        notes.append("The offsets of Ω and Δ are means over batches. To compensate, fit the latest alone.")
+    provenance = Provenance(
+        data=data,
+        uncertainty={figure: _rounded(error, 2) for figure, error in errors.items()},
+        unconstrained=tuple(figure for figure in NAMES if figure not in errors and figure not in held),
+    )
+    figures = noise.model_dump() | {figure: _rounded(getattr(noise, figure), 4) for figure in errors}
+    label = name or f"{prior.name.removesuffix('-fitted')}-fitted"
+    fitted = prior.model_copy(update={"name": label, "noise": Noise(**figures), "fit": provenance})
+    comparisons = tuple(
+        Comparison(m.measurement.name, m.observables.sites, len(m.measurement.bits), m.measured, means)
+        for m, means in zip(models, predicted, strict=True)
+    )
+    return Fit(fitted, prior, comparisons, tuple(notes))
+
+
+def _models(tasks: Sequence[Task], device: Device) -> tuple[list[Prediction], list[str]]:
+    found = [each for task in tasks for each in measurements(task, device.c6)]
+    small = [each for each in found if len(each.hamiltonian.sites) <= MAX_ATOMS]
+    if not small:
+        raise InputError(
+            f"A fit needs loaded shots of clusters of at most {MAX_ATOMS} interacting atoms, and these results "
+            "have none. `camera-hw calibrate` writes programs that suit it."
+        )
+    large = {each.name for each in found if len(each.hamiltonian.sites) > MAX_ATOMS}
+    note = f"{len(large)} of the tasks have over {MAX_ATOMS} interacting atoms, and count only for loading."
+    compile_kernels(small[0].hamiltonian)
+    return [Prediction(each, device, seed) for seed, each in enumerate(small)], [note] * bool(large)
+
+
+def _with_scatter(figure: str, error: float, noise: Noise, models: Collection[Prediction]) -> float:
+    """Each site has an error of its own that no number of shots removes, and only a few sites were seen."""
+    if not (scatter := PARAMETERS[figure].scatter):
+        return error
+    seen = [model.measurement for model in models if model.feels(figure)]
+    local = PARAMETERS[figure].acts_on == "local"
+    sites = max(
+        each.copies
+        * (np.square(each.hamiltonian.coefficients).sum() if local else len(each.hamiltonian.sites))
+        for each in seen
+    )
+    return math.hypot(error, getattr(noise, scatter) / math.sqrt(sites))
+
+
+def _loading(tasks: Sequence[Task], noise: Noise) -> tuple[float, float] | None:
+    """The share of sites left empty and its standard error, from the scatter of the tasks if that is larger."""
+    empty, sites = [], []
+    for task in tasks:
+        wanted = np.array(task.hamiltonian.filling, bool)
+        shots, atoms = len(task.loaded) + task.dropped, int(wanted.sum())
+        if task.dropped >= 0 and len(task.loaded) and atoms:
+            share = 1 - (len(task.loaded) / shots) ** (1 / atoms) * task.loaded[:, wanted].mean()
+            empty.append(share * shots * atoms)
+            sites.append(shots * atoms)
+    if not any(empty):
+        return None  # shots that were post-selected or emulated without noise say nothing of it
+    share = sum(empty) / sum(sites)
+    variance = max(sum(empty), np.square(np.array(empty) - share * np.array(sites)).sum())
+    return max(0.0, float(share) - noise.imaging_false_negative), math.sqrt(variance) / sum(sites)
+
+
+def _rounded(number: float, digits: int) -> float:
+    return float(f"{number:.{digits}g}")
