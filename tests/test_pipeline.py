@@ -142,7 +142,10 @@ def test_the_command_line_and_python_share_their_options():
     keywords = {
         name: p.default for name, p in signature(cam.solve).parameters.items() if p.kind == p.KEYWORD_ONLY
     }
-    assert {option.name: option.default for option in SOLVING} | {"repair": False} == keywords
+    assert {option.name: option.default for option in SOLVING} | {
+        "repair": False,
+        "executor": None,
+    } == keywords
 
 
 def test_every_public_name_loads_and_is_typed():
