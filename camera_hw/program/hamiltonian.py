@@ -117,7 +117,7 @@ class Hamiltonian:
                 raise ValueError('the patterns of the driving field must be "uniform"')
             parsed = cls(
                 sites=tuple(map(_site, register["sites"])),
-                filling=tuple(register["filling"]),
+                filling=tuple(int(bit) if bit in ("0", "1") else bit for bit in register["filling"]),
                 rabi=_series(drives[0]["amplitude"], -6),
                 phase=_series(drives[0]["phase"], 0),
                 detuning=_series(drives[0]["detuning"], -6),

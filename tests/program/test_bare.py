@@ -32,6 +32,7 @@ def test_every_form_of_a_program_reads_the_same(tmp_path):
     for form in (braket, braket.to_ir(), cam.to_bloqade(ahs), *tmp_path.iterdir()):
         assert as_program(form).ahs == program.ahs
     assert as_program(tmp_path / "mine.json").name == "mine"
+    assert as_program(changed((*REGISTER, "filling"), ["1", 0.0, True])).hamiltonian.filling == (1, 0, 1)
 
 
 def test_a_device_replaces_the_stored_one():
