@@ -9,9 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw import progress
+from camera_hw.backends.clusters import clusters
+from camera_hw.backends.noise import after_idling, draw_images, draw_loading
+from camera_hw.backends.samples import Samples
 from camera_hw.backends.threads import run_all
+from camera_hw.device.interactions import interactions
+from camera_hw.device.profile import Device
+from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.workers import gather
 
+_NEGLIGIBLE = 0.005  # the total variation distance that running parts apart may cost
+_DROWNED = 0.1  # an interaction below this share of the detuning's own scatter is lost in it
 _BATCHES = 64  # the most that an executor is sent: a remote worker sets up its solver once for each
 
 
@@ -44,6 +52,38 @@ class Excitations(NamedTuple):
     realisation: np.ndarray
     count: int
     borrowed: int
+
+
+def separate(hamiltonian: Hamiltonian, device: Device, noise: bool) -> tuple[list[np.ndarray], float]:
+    """The filled sites in groups that can run apart, and a bound on what that costs if there is no noise."""
+    groups, error = _independent_parts(hamiltonian, device.c6)
+    if noise:
+        scatter = math.hypot(device.noise.detuning_error, device.noise.detuning_inhomogeneity)
+        groups = max(groups, clusters(hamiltonian, device.c6, _DROWNED * min(scatter, 1)), key=len)
+    return groups, error
+
+
+def noisy_samples(
+    hamiltonian: Hamiltonian,
+    parts: dict[Hamiltonian, np.ndarray],
+    excite: Callable[[Hamiltonian, np.ndarray], Excitations],
+    device: Device,
+    shots: int,
+    random: np.random.Generator,
+) -> Samples:
+    """Load the register, `excite` the loaded atoms of each of its `parts`, and take the images."""
+    loaded = draw_loading(np.array(hamiltonian.filling, bool), device.noise, shots, random)
+    excited, realisation = np.zeros_like(loaded), None
+    details: dict[str, int] = {}
+    notes: tuple[str, ...] = ()
+    for part, sites in parts.items():
+        found = excite(part, loaded[:, sites].reshape(-1, sites.shape[1]))
+        excited[:, sites] = found.excited.reshape(shots, *sites.shape)
+        if found.count < details.get("realisations", math.inf):
+            details["realisations"], notes = found.count, sharing_notes(found)
+            realisation = found.realisation[:: len(sites)] if found.count < len(found.excited) else None
+    rydberg, present = draw_images(loaded, excited, after_idling(device.noise, hamiltonian), random)
+    return Samples(rydberg & present, details, notes, present, realisation)
 
 
 def make_draws(loaded: np.ndarray, unprepared: float, count: int, random: np.random.Generator) -> list[Draw]:
@@ -114,6 +154,21 @@ def sharing_notes(found: Excitations) -> tuple[str, ...]:
             "In the samples with a missing atom, which decoding drops, the others evolved as if it were there."
         )
     return tuple(notes)
+
+
+def _independent_parts(hamiltonian: Hamiltonian, c6: float) -> tuple[list[np.ndarray], float]:
+    """The filled sites in groups that barely interact, and a bound on the error of running them apart."""
+    # Dropping one coupling V for a time T moves the state by V·T/2 at most.
+    exposure, filled = hamiltonian.freeze_time / 2, np.array(hamiltonian.filling, bool)
+    with np.errstate(divide="ignore"):
+        coupling = interactions(hamiltonian.positions, c6)
+    for weakest in (_NEGLIGIBLE, _NEGLIGIBLE / 30, _NEGLIGIBLE / 1000, 0):
+        groups = clusters(hamiltonian, c6, weakest / (exposure or 1e-30))
+        others = [filled & ~np.isin(np.arange(len(filled)), group) for group in groups]
+        across = sum(coupling[np.ix_(group, rest)].sum() for group, rest in zip(groups, others, strict=True))
+        if (error := float(across * exposure / 2)) <= _NEGLIGIBLE:
+            break
+    return groups, error
 
 
 def _solve_all(solve: Solver, draws: list[Draw], executor: Executor | None, threads: int) -> np.ndarray:

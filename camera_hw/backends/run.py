@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from camera_hw.arguments import typed
-from camera_hw.backends.options import ACCURACIES, BACKENDS, BOND_DIMENSION, MAX_SHOTS
+from camera_hw.backends.options import ACCURACIES, BACKENDS, MAX_SHOTS
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable
@@ -66,7 +66,7 @@ def run(
             np.random.default_rng(seed),
             noise,
             accuracy or "standard",
-            int(bond_dimension or BOND_DIMENSION),
+            int(bond_dimension) if bond_dimension else None,
             executor,
         )
     except MemoryError:
@@ -129,9 +129,9 @@ def check_options(
         _whole_number("bond dimension", bond_dimension, 1, 4096)
         if backend != "mps":
             raise InputError(f"The {backend} backend has no bond dimension. Drop it, or use --backend mps.")
-    if noise and backend != "emulator":
+    if noise and backend not in ("emulator", "mps"):
         raise InputError(
-            f"The {backend} backend has no noise model. Drop --noise, or use --backend emulator."
+            f"The {backend} backend has no noise model. Drop --noise, or use --backend emulator or mps."
         )
 
 
@@ -166,7 +166,7 @@ def _sample(
     random: np.random.Generator,
     noise: bool,
     accuracy: str,
-    bond: int,
+    bond: int | None,
     executor: Executor | None,
 ) -> Samples:
     if backend == "emulator":
@@ -176,7 +176,16 @@ def _sample(
     if backend == "mps":
         from camera_hw.backends.mps.sample import sample_mps
 
-        return sample_mps(copy, device.c6, shots, random, accuracy=accuracy, bond_dimension=bond)
+        return sample_mps(
+            copy,
+            device,
+            shots,
+            random,
+            noise=noise,
+            accuracy=accuracy,
+            bond_dimension=bond,
+            executor=executor,
+        )
     from camera_hw.backends.vendors import sample_bloqade, sample_braket
 
     sample = sample_bloqade if backend == "bloqade" else sample_braket

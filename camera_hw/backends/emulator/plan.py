@@ -19,7 +19,7 @@ from camera_hw.program.hamiltonian import Hamiltonian
 
 SMALL_REGISTER = 12  # atoms, up to which hardly any state needs to be cut
 _ROOM_FOR_PAIRS = 2.5
-USE_MPS = "Use --backend mps, which takes any size but has no noise model."
+USE_MPS = "Use --backend mps, which takes any size."
 
 
 class _Setting(NamedTuple):

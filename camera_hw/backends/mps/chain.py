@@ -3,7 +3,6 @@
 import numpy as np
 
 _NUMBER, _ONE = np.diag([0.0, 1.0]), np.eye(2)
-_WEAKEST = 0.003  # rad/µs: the couplings across a bond are compressed to this
 _REACH = 12  # places that one move of the search may span
 
 
@@ -35,16 +34,16 @@ def chain_order(positions: np.ndarray, links: np.ndarray) -> np.ndarray:
     return min(map(improved, starts[:3]), key=cost)
 
 
-def interaction_operator(coupling: np.ndarray) -> list[np.ndarray]:
+def interaction_operator(coupling: np.ndarray, weakest: float) -> list[np.ndarray]:
     """Σ V nⱼnₖ as one tensor [left, right, out, in] per atom.
 
     A bond's first channel means that no term has begun, and its last that one has ended. Those between carry
-    the few sums of the atoms on its left that the atoms on its right can tell apart.
+    the few sums of the atoms on its left that the atoms on its right can tell apart, to `weakest` rad/µs.
     """
     tensors, carried = [], np.zeros((0, 0))
     for atom in range(len(coupling)):
         left, strengths, _ = np.linalg.svd(coupling[: atom + 1, atom + 1 :], full_matrices=False)
-        sums = left[:, strengths > _WEAKEST]
+        sums = left[:, strengths > weakest]
         tensor = np.zeros((carried.shape[1] + 2, sums.shape[1] + 2, 2, 2), complex)
         tensor[0, 0] = tensor[-1, -1] = _ONE
         tensor[0, 1:-1] = np.multiply.outer(sums[-1], _NUMBER)
@@ -55,8 +54,7 @@ def interaction_operator(coupling: np.ndarray) -> list[np.ndarray]:
     return tensors
 
 
-def set_fields(tensors: list[np.ndarray], rabi: complex, detunings: np.ndarray) -> None:
+def set_fields(tensors: list[np.ndarray], rabis: np.ndarray, detunings: np.ndarray) -> None:
     """Write the one-atom terms into the operator, in place."""
-    drive = np.array([[0, rabi], [np.conj(rabi), 0]]) / 2
-    for tensor, detuning in zip(tensors, detunings, strict=True):
-        tensor[0, -1] = drive - detuning * _NUMBER
+    for tensor, rabi, detuning in zip(tensors, rabis, detunings, strict=True):
+        tensor[0, -1] = [[0, rabi / 2], [np.conj(rabi) / 2, -detuning]]

@@ -1,106 +1,108 @@
-"""TeNPy's two-site TDVP, one step of the pulse at a time."""
+"""TeNPy's two-site TDVP, which grows and truncates the bonds, with cheaper one-site steps in between."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.linalg.lapack import dstev
 from tenpy import MPO, MPS, Chain, MPOModel, SpinHalfSite, TwoSiteTDVPEngine
 from tenpy.linalg.np_conserved import Array
 from tenpy.tools.optimization import temporary_level
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
-from camera_hw import progress
-from camera_hw.backends.mps.chain import set_fields
-from camera_hw.backends.pulse import Steps
+from camera_hw.backends.mps.krylov import half, propagate
+from camera_hw.backends.mps.one_site import one_site_step
+from camera_hw.backends.mps.state import State, ground_state
 
-_KRYLOV_TOLERANCE = 1e-4
-_KRYLOV_VECTORS = 40
+_SHORTEST = 3  # chain that TeNPy takes
+_BLAS = ThreadpoolController()
 
 
-def evolve_chain(
-    operator: list[np.ndarray], steps: Steps, pattern: np.ndarray, bond_dimension: int
-) -> tuple[list[np.ndarray], float]:
-    """The final state as right-canonical tensors [left, bit, right], and the weight discarded on the way."""
-    count, discarded = len(operator), 0.0
-    lattice = Chain(count, SpinHalfSite(conserve=None), bc="open", bc_MPS="finite")
-    sites = lattice.mps_sites()
-    state = MPS.from_product_state(sites, [0] * count, dtype=complex, unit_cell_width=count)
-
-    def model() -> Any:
-        arrays = [Array.from_ndarray_trivial(tensor, labels=["wL", "wR", "p", "p*"]) for tensor in operator]
-        for array in arrays:
-            array.legs[1], array.legs[3] = array.legs[1].conj(), array.legs[3].conj()
-        return MPOModel(lattice, MPO(sites, arrays, "finite", 0, -1, mps_unit_cell_width=count))
-
-    # Matrices this small run slower on several BLAS threads.
-    with (
-        progress.task("Evolving the MPS", len(steps)) as advance,
-        threadpool_limits(1),
-        temporary_level("skip_arg_checks"),
-        warnings.catch_warnings(),
-    ):
+@contextmanager
+def solving() -> Iterator[None]:
+    """The settings that a `Stepper` needs. Matrices this small run slower on several BLAS threads."""
+    with _BLAS.limit(limits=1), temporary_level("skip_arg_checks"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for width, rabi, detuning, local in zip(steps.width, *steps.means, strict=True):
-            set_fields(operator[: len(pattern)], rabi, detuning + local * pattern)
-            truncation = {"chi_max": bond_dimension, "svd_min": 1e-8}
-            discarded += _Engine(state, model(), {"trunc_params": truncation}).evolve(1, width).eps
-            advance(1)
-        state.canonical_form()
-    tensors = [state.get_B(k).transpose(["vL", "p", "vR"]).to_ndarray() for k in range(len(pattern))]
-    return tensors, float(discarded)
+        yield
+
+
+class Stepper:
+    """A `state` that starts with every atom in the ground state, and the weight `discarded` from it so far.
+
+    Once the bonds have stopped growing, one step in `stride` is a two-site one. The others discard nothing
+    that they could measure, so their loss is interpolated between that of the two-site steps.
+    """
+
+    def __init__(self, atoms: int, bond_dimension: int, stride: int) -> None:
+        self._complete = is_complete(atoms, bond_dimension)
+        self.state, self.discarded = ground_state(atoms, complete=self._complete), 0.0
+        self._bond_dimension, self._stride = bond_dimension, stride
+        self._wait, self._unmeasured, self._loss = 0, 0, 0.0
+
+    def step(self, operator: list[np.ndarray], time: float) -> None:
+        if self._complete or self._wait or len(self.state) < _SHORTEST:
+            self.state = one_site_step(self.state, operator, time)
+            self._wait, self._unmeasured = self._wait - 1, self._unmeasured + 1
+        else:
+            before = sum(map(len, self.state))
+            self.state, loss = _two_site_step(self.state, operator, time, self._bond_dimension)
+            self.discarded += self._unmeasured * (loss - self._loss) / 2
+            self._loss, self._unmeasured = loss, 0
+            bonds = list(map(len, self.state))
+            if sum(bonds) <= before and max(bonds) == self._bond_dimension:
+                self._wait = self._stride - 1
+        self.discarded += self._loss
+
+
+def is_complete(atoms: int, bond_dimension: int) -> bool:
+    """Whether nothing need be truncated, which makes one-site steps exact."""
+    return atoms < _SHORTEST or 2 ** (atoms // 2) <= bond_dimension
+
+
+def _two_site_step(state: State, operator: list[np.ndarray], time: float, bond: int) -> tuple[State, float]:
+    count, lattice = len(state), _lattice(len(state))
+    sites = lattice.mps_sites()
+    terms = [_array(tensor, ["wL", "wR", "p", "p*"]) for tensor in operator]
+    model = MPOModel(lattice, MPO(sites, terms, "finite", 0, -1, mps_unit_cell_width=count))
+    tensors = [_array(tensor, ["vL", "p", "vR"]) for tensor in state]
+    # A sweep from the left finds each bond's Schmidt values before it reads them.
+    unknown = [np.ones(len(tensor)) for tensor in state] + [np.ones(1)]
+    psi = MPS(sites, tensors, unknown, "finite", "B", unit_cell_width=count)
+    options = {"trunc_params": {"chi_max": bond, "svd_min": 1e-8}, "max_dt": np.inf}
+    loss = _Engine(psi, model, options).evolve(1, time).eps
+    return [_dense(psi.get_B(k), "vL", "p", "vR") for k in range(count)], float(loss)
+
+
+@cache
+def _lattice(count: int) -> Any:
+    return Chain(count, SpinHalfSite(conserve=None), bc="open", bc_MPS="finite")
+
+
+def _array(tensor: np.ndarray, labels: list[str]) -> Any:
+    array = Array.from_ndarray_trivial(tensor, complex, labels)
+    array.legs = [
+        leg.conj() if label in ("vR", "wR", "p*") else leg
+        for leg, label in zip(array.legs, labels, strict=True)
+    ]
+    return array
+
+
+def _dense(array: Any, *labels: str) -> np.ndarray:
+    return np.ascontiguousarray(array.to_ndarray().transpose(array.get_leg_indices(labels)), np.complex64)
 
 
 class _Engine(TwoSiteTDVPEngine):
     """Local exponentials on plain arrays. With no conserved charge, TeNPy's blocks only cost time."""
 
     def _krylov_evolve(self, H: Any, theta: Any, dt: complex) -> tuple[Any, int]:
-        def dense(array: Any, *labels: str) -> np.ndarray:
-            return np.ascontiguousarray(
-                array.to_ndarray().transpose(array.get_leg_indices(labels)), np.complex64
-            )
-
-        left, right = dense(H.LP, "vR*", "wR", "vR"), dense(H.RP, "wL", "vL", "vL*")
-        middle = dense(H.W0, "p0", "wR", "wL", "p0*")
-        if H.length == 2:
-            joined = np.tensordot(middle, dense(H.W1, "p1", "wR", "wL", "p1*"), (1, 2))
-            middle = joined.transpose(0, 3, 4, 1, 2, 5)
-        bits, rows, columns = 2**H.length, len(left), right.shape[2]
-        left, right = left.reshape(-1, rows), right.reshape(-1, columns)
-        middle = middle.reshape(bits * len(right) // columns, -1)
-
-        def apply(vector: np.ndarray) -> np.ndarray:
-            opened = (left @ vector.reshape(rows, -1)).reshape(rows, -1, columns)
-            return ((middle @ opened).reshape(rows * bits, -1) @ right).ravel()
-
-        theta.itranspose(H.acts_on)
-        evolved, used = _exponential(apply, dense(theta, *H.acts_on).ravel(), dt)
-        result = Array.from_ndarray_trivial(evolved.reshape(theta.shape), complex, H.acts_on)
-        result.legs = list(theta.legs)
-        return result, used
-
-
-def _exponential(
-    apply: Callable[[np.ndarray], np.ndarray], start: np.ndarray, factor: complex
-) -> tuple[np.ndarray, int]:
-    """exp(factor · H) · start, normalised, by Lanczos; and the number of vectors that it took."""
-    vectors = np.empty((_KRYLOV_VECTORS + 1, len(start)), start.dtype)
-    vectors[0] = start / np.linalg.norm(start)
-    diagonal, beside = np.zeros((2, _KRYLOV_VECTORS))
-    for k in range(_KRYLOV_VECTORS):
-        vector = apply(vectors[k])
-        diagonal[k] = energy = np.vdot(vectors[k], vector).real
-        vector -= energy * vectors[k]
-        if k:
-            vector -= float(beside[k - 1]) * vectors[k - 1]
-        beside[k] = norm = np.sqrt(np.vdot(vector, vector).real)
-        if k % 3 == 0 or norm * abs(factor) < _KRYLOV_TOLERANCE:
-            energies, modes, _ = dstev(diagonal[: k + 1], beside[: max(k, 1)])
-            weights = modes @ (np.exp(factor * energies) * modes[0])
-            if abs(weights[-1] * factor) * norm < _KRYLOV_TOLERANCE:
-                result = weights.astype(start.dtype) @ vectors[: k + 1]
-                return result / np.linalg.norm(result), k + 1
-        vectors[k + 1] = vector / norm
-    halfway, _ = _exponential(apply, start, factor / 2)
-    return _exponential(apply, halfway, factor / 2)
+        pair = H.length == 2
+        left = half(_dense(H.LP, "vR*", "wR", "vR"), _dense(H.W0, "wL", "wR", "p0", "p0*"))
+        right = half(_dense(H.RP, "vL*", "wL", "vL"), _dense(H.W1, "wR", "wL", "p1", "p1*") if pair else None)
+        labels = ["p0", "p1", "vL", "vR"] if pair else ["p0", "vL", "vR"]
+        centre = _dense(theta, *labels)
+        evolved = propagate(left, centre if pair else centre[:, None], right, -dt.imag).reshape(centre.shape)
+        result = Array.from_ndarray_trivial(evolved, complex, labels)
+        result.legs = [theta.get_leg(label) for label in labels]
+        return result, 0
