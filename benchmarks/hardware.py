@@ -26,7 +26,8 @@ from camera_hw.report.style import Picture, render, set_title
 ROOT = Path(__file__).resolve().parents[1]
 KEPT = ROOT / "build" / "hardware"
 SHOTS = 5000
-# The family that a fit leaves out, and the tasks that it then predicts.
+# Four fits each leave out one of these groups of families.
+LEFT_OUT = ("honeycomb",), ("chain-sweep", "chain-scar"), ("kings", "one-atom"), ("pair", "blockade-rabi")
 SWEEPS = {
     "pair": ("pair-0[6-9]", "pair-1*"),
     "chain-sweep": ("chain-sweep-*",),
@@ -42,16 +43,20 @@ QUENCHES = {
 
 
 def kept(name: str) -> cam.Device:
-    """The profile fitted without a family, or with the local field's errors from half of chain-local."""
+    """The profile fitted without some families, or with the local field's errors from half of chain-local."""
     if not (path := KEPT / f"{name}.toml").exists():
         KEPT.mkdir(parents=True, exist_ok=True)
         if name.startswith("local"):
             # No task with the local field enters the shipped profile's other figures.
             found = fit_local(cam.load_device(), files("chain-local-*")[int(name[-1]) :: 2])
         else:
-            found = fit_global(files(f"{name}-*"))
+            found = fit_global(files(*(f"{family}-*" for family in name.split("+"))))
         found.device.save(path)
     return cam.load_device(path)
+
+
+def without(family: str) -> cam.Device:
+    return kept("+".join(next(group for group in LEFT_OUT if family in group)))
 
 
 def fit_all(names: list[str]) -> None:
@@ -95,8 +100,8 @@ def judge(label: str, cases: list[tuple[Path, cam.Device]], *, others: bool = Tr
 
 
 def families(patterns: dict[str, tuple[str, ...]], label: str) -> list[Comparison]:
-    fit_all(list(patterns))
-    cases = {name: [(path, kept(name)) for path in files(*each)] for name, each in patterns.items()}
+    fit_all(["+".join(group) for group in LEFT_OUT])
+    cases = {name: [(path, without(name)) for path in files(*each)] for name, each in patterns.items()}
     for name, each in cases.items():
         judge(name, each, others=False)
     return judge(label, [case for each in cases.values() for case in each])
@@ -123,7 +128,7 @@ def local() -> None:
 
 
 def on_mps(*numbers: str) -> None:
-    peak, device = [0], kept("honeycomb")
+    peak, device = [0], without("honeycomb")
 
     def watch() -> None:
         while True:

@@ -9,17 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw import progress
-from camera_hw.backends.clusters import clusters
 from camera_hw.backends.noise import after_idling, draw_images, draw_loading
 from camera_hw.backends.samples import Samples
 from camera_hw.backends.threads import run_all
-from camera_hw.device.interactions import interactions
 from camera_hw.device.profile import Device
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.workers import gather
 
-_NEGLIGIBLE = 0.005  # the total variation distance that running parts apart may cost
-_DROWNED = 0.1  # an interaction below this share of the detuning's own scatter is lost in it
 _BATCHES = 64  # the most that an executor is sent: a remote worker sets up its solver once for each
 
 
@@ -46,21 +42,12 @@ Solver = Callable[[Draw, progress.Advance], np.ndarray]
 
 
 class Excitations(NamedTuple):
-    """`realisation` numbers each shot's draw. `borrowed` shots lack atoms that their draw had."""
+    """`realisation` numbers each shot's pair of draws. `borrowed` shots lack atoms that their draw had."""
 
     excited: np.ndarray
     realisation: np.ndarray
-    count: int
+    solved: int
     borrowed: int
-
-
-def separate(hamiltonian: Hamiltonian, device: Device, noise: bool) -> tuple[list[np.ndarray], float]:
-    """The filled sites in groups that can run apart, and a bound on what that costs if there is no noise."""
-    groups, error = _independent_parts(hamiltonian, device.c6)
-    if noise:
-        scatter = math.hypot(device.noise.detuning_error, device.noise.detuning_inhomogeneity)
-        groups = max(groups, clusters(hamiltonian, device.c6, _DROWNED * min(scatter, 1)), key=len)
-    return groups, error
 
 
 def noisy_samples(
@@ -79,9 +66,9 @@ def noisy_samples(
     for part, sites in parts.items():
         found = excite(part, loaded[:, sites].reshape(-1, sites.shape[1]))
         excited[:, sites] = found.excited.reshape(shots, *sites.shape)
-        if found.count < details.get("realisations", math.inf):
-            details["realisations"], notes = found.count, sharing_notes(found)
-            realisation = found.realisation[:: len(sites)] if found.count < len(found.excited) else None
+        if found.solved < details.get("realisations", math.inf):
+            details["realisations"], notes = found.solved, sharing_notes(found)
+            realisation = found.realisation[:: len(sites)] if found.solved < len(found.excited) else None
     rydberg, present = draw_images(loaded, excited, after_idling(device.noise, hamiltonian), random)
     return Samples(rydberg & present, details, notes, present, realisation)
 
@@ -139,36 +126,23 @@ def noisy_excitations(
         draws += [draw._replace(shots=len(shots[k::count])) for k, draw in enumerate(made)]
     excited = np.empty_like(loaded)
     excited[np.argsort(realisation, kind="stable")] = _solve_all(solve, draws, executor, threads)
-    return Excitations(excited & loaded, realisation, len(draws), int(gaps.sum()) * borrow)
+    # The two draws of a pair are alike in every effect that is even in the errors, so intervals count pairs.
+    pairs = np.unique([draw.seed for draw in draws], return_inverse=True)[1]
+    return Excitations(excited & loaded, pairs[realisation], len(draws), int(gaps.sum()) * borrow)
 
 
 def sharing_notes(found: Excitations) -> tuple[str, ...]:
     shots, notes = len(found.excited), []
-    if found.count < shots:
+    if found.solved < shots:
         notes.append(
-            f"The {shots} samples share {found.count} realisations of the noise during the pulse, which "
+            f"The {shots} samples share {found.solved} realisations of the noise during the pulse, which "
             "the intervals allow for. A higher --accuracy solves more."
         )
     if found.borrowed:
         notes.append(
-            "In the samples with a missing atom, which decoding drops, the others evolved as if it were there."
+            "In samples with a missing atom, which decoding drops, the others evolved as if it were there."
         )
     return tuple(notes)
-
-
-def _independent_parts(hamiltonian: Hamiltonian, c6: float) -> tuple[list[np.ndarray], float]:
-    """The filled sites in groups that barely interact, and a bound on the error of running them apart."""
-    # Dropping one coupling V for a time T moves the state by V·T/2 at most.
-    exposure, filled = hamiltonian.freeze_time / 2, np.array(hamiltonian.filling, bool)
-    with np.errstate(divide="ignore"):
-        coupling = interactions(hamiltonian.positions, c6)
-    for weakest in (_NEGLIGIBLE, _NEGLIGIBLE / 30, _NEGLIGIBLE / 1000, 0):
-        groups = clusters(hamiltonian, c6, weakest / (exposure or 1e-30))
-        others = [filled & ~np.isin(np.arange(len(filled)), group) for group in groups]
-        across = sum(coupling[np.ix_(group, rest)].sum() for group, rest in zip(groups, others, strict=True))
-        if (error := float(across * exposure / 2)) <= _NEGLIGIBLE:
-            break
-    return groups, error
 
 
 def _solve_all(solve: Solver, draws: list[Draw], executor: Executor | None, threads: int) -> np.ndarray:

@@ -49,9 +49,7 @@ def sample_bloqade(
         # Bloqade's C6 is fixed, so another one is matched by scaling the register.
         scale = (RB_C6 / c6) ** (1 / 6)
         sites = tuple((x * Decimal(scale), y * Decimal(scale)) for x, y in hamiltonian.sites)
-        # Its phase turns the other way from that of Braket's simulator, which every backend here follows.
-        phase = Series(hamiltonian.phase.times, tuple(-value for value in hamiltonian.phase.values))
-        routine = to_bloqade(replace(hamiltonian, sites=sites, phase=phase)).bloqade.python()
+        routine = to_bloqade(replace(hamiltonian, sites=sites)).bloqade.python()
         (emulation,) = routine.hamiltonian(blockade_radius=radius * scale)
         times = np.linspace(0, hamiltonian.duration, _BLOQADE_REPORTS + 1)[1:]
         evolution = emulation.evolve(times=times, atol=_BLOQADE_TOLERANCE[accuracy])
@@ -81,8 +79,10 @@ def sample_braket(
     with _running("Braket's simulator", random), _keeping_ctrl_c(wait=False):
         from braket.devices import LocalSimulator
 
+        # Its phase turns the other way from that of Braket's own guide and of QuEra's emulator.
+        phase = Series(hamiltonian.phase.times, tuple(-value for value in hamiltonian.phase.values))
         task = LocalSimulator("braket_ahs").run(
-            to_braket(hamiltonian),
+            to_braket(replace(hamiltonian, phase=phase)),
             shots=shots,
             steps=slices,
             blockade_radius=radius * 1e-6,

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from camera_hw import progress
 from camera_hw.arguments import typed
@@ -31,7 +32,7 @@ class Comparison(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """`device.fit` holds each figure's standard error. `comparisons` are on the data that it was fitted on."""
+    """`device.fit` holds each figure's standard error. `comparisons` are on the data of the fit."""
 
     device: Device
     prior: Device
@@ -63,7 +64,7 @@ def fit(
     one = isinstance(results, str | os.PathLike) or hasattr(results, "format_version")
     tasks = read_tasks([results] if one else list(results))  # type: ignore[list-item, arg-type]
     models, notes = _models(tasks, prior)
-    with workers(None) as pool, progress.task("Fitting", ROUNDS + 1) as advance:
+    with threadpool_limits(1), workers(None) as pool, progress.task("Fitting", ROUNDS + 1) as advance:
         noise, errors, predicted = regress(models, prior.noise, held, pool, advance)
     errors = {figure: _with_scatter(figure, error, noise, models) for figure, error in errors.items()}
     if LOADING not in held and (loading := _loading(tasks, noise)):
@@ -97,8 +98,8 @@ def _models(tasks: Sequence[Task], device: Device) -> tuple[list[Prediction], li
     small = [each for each in found if len(each.hamiltonian.sites) <= MAX_ATOMS]
     if not small:
         raise InputError(
-            f"A fit needs loaded shots of clusters of at most {MAX_ATOMS} interacting atoms, and these results "
-            "have none. `camera-hw calibrate` writes programs that suit it."
+            f"A fit needs loaded shots of clusters of at most {MAX_ATOMS} interacting atoms, and these "
+            "results have none. `camera-hw calibrate` writes programs that suit it."
         )
     large = {each.name for each in found if len(each.hamiltonian.sites) > MAX_ATOMS}
     note = f"{len(large)} of the tasks have over {MAX_ATOMS} interacting atoms, and count only for loading."
@@ -121,7 +122,7 @@ def _with_scatter(figure: str, error: float, noise: Noise, models: Collection[Pr
 
 
 def _loading(tasks: Sequence[Task], noise: Noise) -> tuple[float, float] | None:
-    """The share of sites left empty and its standard error, from the scatter of the tasks if that is larger."""
+    """The share of sites left empty and its standard error, from the tasks' scatter if that is larger."""
     empty, sites = [], []
     for task in tasks:
         wanted = np.array(task.hamiltonian.filling, bool)

@@ -153,8 +153,8 @@ def _unfolded(counts: Any, sites: int, name: str) -> np.ndarray:
     for bits, count in counts.items():
         if len(bits) != sites or bits.strip("01") or type(count) is not int or count < 0:
             raise InputError(
-                f"{name}: {printable(bits, 60)}: {printable(repr(count), 20)} is not a string of {sites} bits "
-                "with a whole number of shots."
+                f"{name}: {printable(bits, 60)}: {printable(repr(count), 20)} is not a string of {sites} "
+                "bits with a whole number of shots."
             )
     if sum(counts.values()) > _MAX_SAMPLES:
         raise InputError(f"{name} counts over {_MAX_SAMPLES:,} shots, which is the limit for one task.")

@@ -51,7 +51,7 @@ class Prediction:
             self._solved = {dynamics: self._solve(dynamics)}
         sites, chance = self.observables.sites, noise.ground_preparation_error
         ways = np.array([1, sites * chance, sites * (sites - 1) / 2 * chance**2])
-        weights = ways * (1 - chance) ** (sites - np.arange(3))
+        weights = ways * (1 - chance) ** (sites - np.arange(3.0))
         probabilities = weights @ self._solved[dynamics] / weights.sum()
         confusion = _confusion(after_idling(noise, self.measurement.hamiltonian))
         for site in range(sites):

@@ -21,8 +21,8 @@ PURPOSES = {
     "ramsey": "the offset of Δ, on the flank of a Ramsey fringe",
     "local-gain": "where a strong local field puts the resonance",
     "local-offset": "where a weak one does",
-    "local-return": "how many atoms fail to return from the Rydberg state at once",
-    "local-leak": "how many more fail to after 2 µs",
+    "local-sweep": "how much the local field's dephasing spoils a sweep",
+    "local-leak": "how many atoms fail to come back from 2 µs in the Rydberg state",
 }
 
 _CROSSTALK = 0.025  # rad/µs between neighbouring atoms, which would read as an offset of Δ
@@ -71,17 +71,13 @@ def _local_pulses() -> dict[str, tuple[Points, Points, float]]:
         """A sweep that stops on resonance. Unlike a fringe, its density tells even a large error's sign."""
         return _drive(0, 0.8), [(0, -_FAR), (0.1, -_FAR), (0.7, 0), (0.8, 0)], depth
 
-    def there_and_back(wait: float) -> tuple[Points, Points, float]:
-        up = [(0, -_FAR), (0.1, -_FAR), (0.8, _FAR)]
-        end = 1.85 + wait
-        down = [(end - time, value) for time, value in reversed(up)]
-        return [*_drive(0, 0.9), *_drive(end - 0.9, end)], up + down, 20
-
+    up = [(0, -_FAR), (0.1, -_FAR), (0.9, _FAR), (1, _FAR)]
+    down = [(3.9 - time, value) for time, value in reversed(up)]
     return {
         "local-gain": halfway(32),
         "local-offset": halfway(2),
-        "local-return": there_and_back(0),
-        "local-leak": there_and_back(2),
+        "local-sweep": (_drive(0, 1), up, 20),
+        "local-leak": ([*_drive(0, 1), *_drive(2.9, 3.9)], up + down, 20),
     }
 
 

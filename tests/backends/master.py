@@ -1,4 +1,4 @@
-"""A Lindblad solver for a few three-level atoms (ground, Rydberg, leaked), sharing no code with the package."""
+"""A Lindblad solver for a few three-level atoms (ground, Rydberg, leaked), with no code of the package."""
 
 from functools import reduce
 from itertools import combinations, pairwise, product

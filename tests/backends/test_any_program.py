@@ -1,10 +1,11 @@
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import camera_hw as cam
+from camera_hw.program.bare import as_program
+from tests.backends.reference import exact_probabilities
 from tests.documents import document
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -31,20 +32,11 @@ def test_with_no_atom_or_no_drive_nothing_is_excited(backend):
         assert cam.decode(cam.run(ahs, backend=backend, shots=5)).counts == {"000": 5}
 
 
-OTHER_SIGN = pytest.mark.xfail(strict=True, reason="cut_into_steps turns the phase as Bloqade does")
-
-
-@pytest.mark.parametrize(
-    "backend", [*(pytest.param(name, marks=OTHER_SIGN) for name in BACKENDS[:2]), *BACKENDS[2:]]
-)
-def test_a_changing_phase_turns_one_atom_as_in_brakets_simulator(backend):
-    from braket.devices import LocalSimulator
-
-    task = LocalSimulator("braket_ahs").run(cam.to_braket(TURNING), shots=1000, steps=200)
-    theirs = 1 - np.mean([shot.post_sequence for shot in task.result().measurements])
-    assert densities(TURNING, backend=backend) == pytest.approx(
-        [theirs], abs=0.1
-    )  # the other sign gives 0.86
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_changing_phase_turns_one_atom_as_brakets_guide_has_it(backend):
+    expected = exact_probabilities(as_program(TURNING).hamiltonian)[1]
+    assert expected > 0.8  # the other sign gives 0.32
+    assert densities(TURNING, backend=backend) == pytest.approx([expected], abs=0.1)
 
 
 def test_noise_says_whose_figures_it_used():

@@ -25,9 +25,9 @@ def offline_folder(tmp_path, monkeypatch):
     forget_aws(monkeypatch, tmp_path)
 
 
-def counts_file(name, pulse, probabilities, shots, random, **more):
+def counts_file(name, pulse, probabilities, loaded, random, **more):
     sites = len(pulse.sites)
-    drawn = random.multinomial(shots, probabilities / probabilities.sum())
+    drawn = random.multinomial(loaded, probabilities / probabilities.sum())
     counts = {f"{state:0{sites}b}"[::-1]: int(count) for state, count in enumerate(drawn)}
     Path(name).write_text(json.dumps({"ahs": pulse.to_ahs(), "counts": counts, **more}))
     return name

@@ -51,9 +51,9 @@ def test_submit_then_result_in_a_new_process_gives_a_checked_witness(stub, no_cr
 def test_tiled_shots_follow_the_emulator_copy_by_copy():
     program = cam.build_program(or_layout(), {}, tile=True)
     shots = cam.job_shots(cam.submit(program, shots=1000, max_cost=11, rehearse=True), wait=True)
-    ideal = cam.run(cam.build_program(or_layout(), {}), shots=5000, seed=1).rydberg_array().mean(axis=0)
+    alone = cam.run(cam.build_program(or_layout(), {}), shots=3000, seed=1, noise=True, accuracy="fast")
     seen = shots.rydberg_array().mean(axis=0).reshape(program.copies, -1)
-    assert program.copies >= 4 and np.abs(seen - (0.05 + 0.85 * ideal)).max() < 0.1
+    assert program.copies >= 4 and np.abs(seen - alone.rydberg_array().mean(axis=0)).max() < 0.1
 
 
 def test_a_rehearsal_ignores_the_users_aws_settings(stub, program, monkeypatch):

@@ -248,7 +248,7 @@ def advance(state: Array, links: Any, drift: Any, tables: Any, first: int, last:
     phases = drift[0]
     for step in range(first, last):
         backwards = step % 2 == 1
-        drift_rows(state, drift, turns[step], np.int64(0), len(masks))
+        drift_rows(state, drift, turns[step], np.int64(0), len(masks))  # type: ignore[arg-type]
         if backwards:
             hop(state, hops, batches, hop_angles[step // 2])
         else:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from camera_hw.backends.clusters import copies
+from camera_hw.backends.clusters import copies, separate
 from camera_hw.backends.emulator.evolve import evolve
 from camera_hw.backends.emulator.plan import compile_kernels, runs_that_fit
 from camera_hw.backends.emulator.trajectories import Trajectories
-from camera_hw.backends.realisations import Excitations, noisy_excitations, noisy_samples, separate
+from camera_hw.backends.realisations import Excitations, noisy_excitations, noisy_samples
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device
 from camera_hw.program.hamiltonian import Hamiltonian

@@ -9,10 +9,10 @@ import numpy as np
 
 from camera_hw import progress
 from camera_hw.backends import memory
-from camera_hw.backends.clusters import copies
+from camera_hw.backends.clusters import copies, separate
 from camera_hw.backends.mps.processes import inside_a_worker, processes
 from camera_hw.backends.options import BOND_DIMENSION
-from camera_hw.backends.realisations import Draw, Excitations, noisy_excitations, noisy_samples, separate
+from camera_hw.backends.realisations import Draw, Excitations, noisy_excitations, noisy_samples
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError

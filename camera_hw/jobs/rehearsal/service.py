@@ -142,7 +142,7 @@ class Service:
                 json.loads(read_json(self._path(name, "request"))["action"]),
                 self._path(name, "setup"),
             )
-            setup = read_json(path) if path.exists() else {"seed": 0, "device": None}
+            setup: Any = read_json(path) if path.exists() else {"seed": 0, "device": None}
             device = Device.model_validate(setup["device"]) if setup["device"] else load_device()
             results = results_document(task, ahs, device, setup["seed"])
             ending = {"status": "COMPLETED", "numSuccessfulShots": task["shots"]}
