@@ -100,7 +100,7 @@ COMPILING = (
 PROGRAMMING = (
     _option("device", str, "aquila", "NAME", _DEVICES),
     _option("schedule", str, "default", "NAME", "default, short, paper, or a TOML schedule."),
-    _option("detuning", str, "two-level", "MODE", "two-level or per-site."),
+    _option("detuning", str, "two-level", "MODE", "two-level, per-site, or global: anchor atoms in place of the local field."),
     _option("pitch", float | None, None, "UM", "The lattice spacing in µm. Chosen by default."),
     _option("tile", bool, False, None, "Repeat the layout across the array, for more samples per shot."),
     _CHECK,

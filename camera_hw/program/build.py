@@ -15,6 +15,7 @@ from camera_hw.exact_decimal import exact, snap
 from camera_hw.files import PathLike
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
+from camera_hw.program.anchors.place import place_anchors
 from camera_hw.program.compensation import compensated
 from camera_hw.program.detunings import final_detunings
 from camera_hw.program.hamiltonian import Hamiltonian, Series
@@ -59,7 +60,12 @@ def build_program(
     check = check and not schedule.emulation_only
     step = choose_pitch(device) if pitch is None else _on_grid(pitch, device)
     sites = _register(query, device, step, check)
-    final = final_detunings(query, float(step), device.c6, detuning, schedule)
+    if detuning == "global":
+        schedule = load_schedule("global") if schedule == load_schedule("default") else schedule
+        sites, level = place_anchors(query, step, device, check)
+        final = np.full(len(sites), schedule.heavy or level)
+    else:
+        final = final_detunings(query, float(step), device.c6, detuning, schedule)
     hamiltonian, copies = compensated(_pulse(sites, final, schedule, device), device), 1
     if tile:
         hamiltonian, copies = tiled(hamiltonian, device)
@@ -71,7 +77,7 @@ def build_program(
     return Program(
         layout=layout,
         pins=query.pins,
-        site_atoms=query.atoms * copies,
+        site_atoms=(query.atoms + (None,) * (len(sites) - len(query.atoms))) * copies,
         target_weight=query.target_weight,
         ahs=ahs,
         copies=copies,
@@ -86,7 +92,7 @@ def build_program(
 def check_program_options(detuning: str = "two-level", pitch: float | None = None) -> None:
     """Refuse what `build_program` would refuse, so that a caller can find out before it compiles anything."""
     if detuning not in get_args(DetuningMode):
-        raise InputError(f"The detuning is {detuning!r}. Choose two-level or per-site.")
+        raise InputError(f"The detuning is {detuning!r}. Choose two-level, per-site or global.")
     if pitch is not None and not 0.5 <= pitch <= 1000:
         raise InputError(f"The pitch is {pitch:g}. Give it in µm, from 0.5 to 1000; 5 is usual on Aquila.")
 

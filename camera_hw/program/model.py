@@ -1,6 +1,6 @@
 """The one value that every emulator and the hardware take."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
@@ -13,20 +13,23 @@ from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.saved import Saved
 from camera_hw.schedule.model import Schedule
 
-DetuningMode = Literal["two-level", "per-site"]
+DetuningMode = Literal["two-level", "per-site", "global"]
 
 
 class Program(Displayed, Saved):
     """A pinned layout on a device, with its pulse. `ahs` is the document that is emulated or submitted.
 
-    A tiled program lists its sites copy by copy. `checked` is False when the device's limits were
-    waived, which emulators honour and hardware submission never does.
+    A copy lists the query's atoms and then its anchors, whose `site_atoms` are None. A tiled program lists
+    its sites copy by copy. `checked` is False when the device's limits were waived, which emulators honour
+    and hardware submission never does.
     """
+
+    VERSION: ClassVar[int] = 2
 
     kind: Literal["program"] = "program"
     layout: Layout
     pins: dict[str, int]
-    site_atoms: tuple[int, ...]
+    site_atoms: tuple[int | None, ...]
     target_weight: int
     ahs: dict[str, Any]
     copies: PositiveInt = 1
@@ -39,10 +42,8 @@ class Program(Displayed, Saved):
     @model_validator(mode="after")
     def _check(self) -> Self:
         query, hamiltonian = self.query, self.hamiltonian
-        if (
-            len(self.site_atoms) != len(query.atoms) * self.copies
-            or self.site_atoms != query.atoms * self.copies
-        ):
+        copy = query.atoms + (None,) * self.anchors * (self.detuning == "global")
+        if len(self.site_atoms) != len(copy) * self.copies or self.site_atoms != copy * self.copies:
             raise ValueError("site_atoms are not the atoms that the pins leave")
         if self.target_weight != query.target_weight:
             raise ValueError(
@@ -74,6 +75,11 @@ class Program(Displayed, Saved):
     @property
     def sites_per_copy(self) -> int:
         return len(self.site_atoms) // self.copies
+
+    @property
+    def anchors(self) -> int:
+        """The number in each copy."""
+        return self.site_atoms.count(None) // self.copies
 
     @property
     def needs_experimental(self) -> bool:

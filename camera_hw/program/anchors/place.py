@@ -1,0 +1,65 @@
+"""Anchors for a query's atoms, after Lanthaler et al., arXiv 2410.03902."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from camera_hw.device.profile import Device
+from camera_hw.errors import InputError
+from camera_hw.layout.query import Query
+from camera_hw.program.anchors.search import Placement, Prices, Search
+from camera_hw.program.anchors.spots import Spots, find_spots
+from camera_hw.program.detunings import AIMS, diagonal_interaction
+from camera_hw.program.landscape import Landscape
+
+PRICES = Prices(anchor=0.02, strain=2, bearable=0.55)  # fitted with the pulse by benchmarks/fit_pulses.py
+
+_ROUNDS = 20
+_FINALISTS = 3
+_UNREACHED = 0.2  # of the diagonal interaction: nearly half of a unit of weight
+
+Site = tuple[Decimal, Decimal]
+
+
+class Anchored(NamedTuple):
+    """`sites` are the query's atoms and then the anchors, in µm. `detuning` is the final one, in rad/µs."""
+
+    sites: tuple[Site, ...]
+    detuning: float
+
+
+def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = True) -> Anchored:
+    """For the widest gap of the unpinned layout, with as few as will do. `check` keeps them on the device."""
+    landscape = Landscape(query, AIMS["global"])
+    wanted = landscape.best(np.eye(len(landscape.weights)))
+    lattice = np.array(query.sites)
+    # The device's rows must be apart, and its columns need not, so turning the layout frees other spots.
+    turns = [turn - turn.min(axis=0) for turn in (lattice, lattice[:, ::-1] * [-1, 1])]
+    room = device.window(float(pitch))
+    turns = [turn for turn in turns if not check or (turn.max(axis=0) < room).all()] or turns[:1]
+    most = min(device.limits.sites_max, device.limits.atoms_max) - len(lattice) if check else len(lattice)
+    found: list[tuple[Placement, Spots, np.ndarray]] = []
+    for turn in turns:
+        spots = find_spots(turn, pitch, device.limits, check and bool((turn.max(axis=0) < room).all()))
+        search = Search(landscape, wanted, spots, PRICES)
+        finalists = search.run(np.random.default_rng(0), most, _ROUNDS)[:_FINALISTS]
+        found += [(search.polished(chosen), spots, turn) for _, chosen in finalists]
+    best, spots, turn = min(found, key=lambda each: each[0].cost)
+    _refuse_unreached(query, landscape, wanted, best)
+    atoms = tuple((x * pitch, y * pitch) for x, y in turn.tolist())
+    detuning = best.level * diagonal_interaction(float(pitch), device.c6)
+    return Anchored(atoms + tuple(sorted(map(spots.site, best.chosen))), detuning)
+
+
+def _refuse_unreached(query: Query, landscape: Landscape, wanted: np.ndarray, best: Placement) -> None:
+    excess = (best.detunings - wanted)[landscape.kept]
+    stuck = np.flatnonzero(excess > _UNREACHED).tolist()
+    if stuck and landscape.explore(best.detunings) and landscape.gap(best.detunings) <= 0:
+        atoms = ", ".join("{} at ({}, {})".format(query.atoms[k], *query.sites[k]) for k in stuck[:8])
+        raise InputError(
+            f"No placement of anchors works: they cannot reach the layout's atom{'s' * (len(stuck) > 1)} "
+            f"{atoms}{' and others' * (len(stuck) > 8)}, for other atoms or the edge of the device's area. "
+            "Compile with --detuning global, which leaves room for them, and then with another --seed or a "
+            "higher --effort; or use --detuning two-level."
+        )
