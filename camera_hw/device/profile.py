@@ -114,6 +114,9 @@ class Provenance(Value):
     uncertainty: dict[str, NonNegativeFloat] = {}  # noqa: RUF012 (pydantic copies it)
     unconstrained: tuple[str, ...] = ()
 
+    def __hash__(self) -> int:
+        return hash(self.data)  # a dict has no hash, and a Device needs one
+
 
 class Price(Value):
     """US dollars."""

@@ -9,9 +9,9 @@ from camera_hw.schedule.model import Schedule
 
 # Fitted with the pulses, on random circuits, by benchmarks/fit_pulses.py.
 AIMS: dict[DetuningMode, Aim] = {
-    "two-level": Aim(0.45, 0.4, 4, 0.05, 0, 0, 0, 0),
-    "per-site": Aim(0.45, 0.4, 0.7, 0.05, 0, 0, 0, 0),
-    "global": Aim(0.45, 0.4, 0.7, 0.05, 0.2, 0.1, 0.4, 1),
+    "two-level": Aim(0.45, 0.9, 0.4, 4, 0.05, 0.2, 0.05, 0.2, 0.3),
+    "per-site": Aim(0.45, 0.9, 0.4, 0.7, 0.05, 0.2, 0.05, 0.2, 2),
+    "global": Aim(0.45, 0.9, 0.4, 0.7, 0.05, 0.2, 0.1, 0.4, 1),
 }
 
 

@@ -18,14 +18,15 @@ _STATES_TIMES_ATOMS = 150_000
 
 
 class Aim(NamedTuple):
-    """What makes detunings good. The first guess is `unit` per weight and `tail_share` of an atom's tails.
+    """What makes detunings good. An atom's first guess is `light` or `heavy`, plus `tail_share` of its tails.
 
     A `spring` holds each near that guess. States within `softness` of the worst count as well. The sweep
     picks its state before it ends, while the `drive` still dresses the atoms and every detuning is lower by
     `lag`. The gap there counts for `early` of the whole, and `evenness` prices the optima's spread there.
     """
 
-    unit: float
+    light: float
+    heavy: float
     tail_share: float
     spring: float
     softness: float
@@ -47,7 +48,8 @@ class Landscape:
         # An atom that is pinned to Rydberg is deleted, and its tails with it.
         absent = np.isin(np.arange(len(self.sites)), query.excited)
         self.coupling[np.logical_or.outer(absent, absent) & tails] = 0
-        self.guess = aim.unit * self.weights + aim.tail_share * (self.coupling * tails).sum(axis=1)
+        self.guess = np.where(self.weights == 1, aim.light, aim.heavy)
+        self.guess += aim.tail_share * (self.coupling * tails).sum(axis=1)
         self.states, self.optimal = np.zeros((0, len(self.sites))), np.zeros(0, bool)
 
     def explore(self, detunings: np.ndarray) -> bool:

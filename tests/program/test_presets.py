@@ -118,3 +118,11 @@ def test_the_profile_is_never_looser_than_the_real_properties(shared):
             if limit is not None:
                 at_least = name.endswith(("_min", "_grid"))
                 assert getattr(ours, name) >= limit if at_least else getattr(ours, name) <= limit, name
+
+
+def test_the_published_profile_has_the_figures_that_version_1_programs_hold():
+    stored = Device.load(Path(__file__).parents[1] / "samples" / "device-v1.toml")
+    published = load_device("aquila-published")
+    assert published.noise == stored.noise and published.fit is None
+    assert load_device("aquila-tall").fit == load_device().fit is not None
+    assert len({load_device(), load_device(), published}) == 2

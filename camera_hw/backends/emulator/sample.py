@@ -18,6 +18,7 @@ from camera_hw.workers import usable_cores
 _TRUSTED = 0.1  # error estimate
 _ROW_UPDATES = {"fast": 1e9, "standard": 5e9, "high": 25e9}  # the work of a noisy run
 _FEWEST = {"fast": 16, "standard": 32, "high": 128}
+_LONGEST = 8  # times that work
 _MOST = {"fast": 500, "standard": 2000, "high": 20_000}
 
 
@@ -72,7 +73,7 @@ def sample_noisy(
         room = runs_that_fit(solver.plan)
         compile_kernels(part)
         affordable = min(_MOST[accuracy], int(_ROW_UPDATES[accuracy] / solver.work / len(parts)))
-        count = realisations or max(_FEWEST[accuracy], affordable)
+        count = realisations or max(affordable, _fewest(accuracy, solver.work))
         found = noisy_excitations(
             solver,
             loaded,
@@ -89,3 +90,9 @@ def sample_noisy(
 
     samples = noisy_samples(hamiltonian, parts, excite, device, shots, random)
     return samples._replace(details=details | samples.details)
+
+
+def _fewest(accuracy: str, work: int) -> int:
+    """Where one solve takes many seconds, down to a quarter of the usual least, so that a run stays minutes."""
+    usual = _FEWEST[accuracy]
+    return max(usual // 4, min(usual, int(_LONGEST * _ROW_UPDATES[accuracy] / work)))

@@ -15,7 +15,7 @@ from camera_hw.program.landscape import Landscape
 
 PRICES = Prices(anchor=0.02, strain=2, bearable=0.55)  # fitted with the pulse by benchmarks/fit_pulses.py
 
-_ROUNDS = 20
+ROUNDS = 20
 _FINALISTS = 3
 _UNREACHED = 0.2  # of the diagonal interaction: nearly half of a unit of weight
 
@@ -43,7 +43,7 @@ def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = Tr
     for turn in turns:
         spots = find_spots(turn, pitch, device.limits, check and bool((turn.max(axis=0) < room).all()))
         search = Search(landscape, wanted, spots, PRICES)
-        finalists = search.run(np.random.default_rng(0), most, _ROUNDS)[:_FINALISTS]
+        finalists = search.run(np.random.default_rng(0), most, ROUNDS)[:_FINALISTS]
         found += [(search.polished(chosen), spots, turn) for _, chosen in finalists]
     best, spots, turn = min(found, key=lambda each: each[0].cost)
     _refuse_unreached(query, landscape, wanted, best)
