@@ -43,9 +43,9 @@ def test_three_gate_on_bloqade():
     assert result.random_rate.value == 0.5
 
 
-def test_tiling_three_gate_gives_four_samples_a_shot():
+def test_tiling_three_gate_gives_six_samples_a_shot():
     result = cam.solve("three-gate", tile=True, shots=50, seed=0)
-    assert result.shots.total == 50 * result.copies >= 200
+    assert result.shots.total == 50 * result.copies >= 300
     assert result.shots.optimal > result.shots.total / 2
 
 

@@ -40,14 +40,20 @@ def clusters(hamiltonian: Hamiltonian, c6: float, weakest: float) -> list[np.nda
 
 
 def copies(hamiltonian: Hamiltonian, groups: list[np.ndarray]) -> dict[Hamiltonian, np.ndarray]:
-    """Each distinct cluster, moved to the origin, with the sites [copy, atom] at which it stands."""
+    """Each distinct cluster, moved to the origin, with the sites [copy, atom] at which it stands.
+
+    A copy may be turned or mirrored, but lists its atoms in the same order.
+    """
     found = defaultdict(list)
+    firsts: dict[object, Hamiltonian] = {}
     for sites in groups:
         part = hamiltonian.only(sites)
         left, low = part.sites[0]
         # Rounded, since a program that passed through floats has copies that differ in the last digit.
         moved = tuple((round(x - left, 9), round(y - low, 9)) for x, y in part.sites)
-        found[replace(part, sites=moved)].append(sites)
+        squared = np.square(part.positions[:, None] - part.positions).sum(axis=2)
+        shape = squared.round(6).tobytes(), part.filling, part.pattern
+        found[firsts.setdefault(shape, replace(part, sites=moved))].append(sites)
     return {part: np.array(places) for part, places in found.items()}
 
 
