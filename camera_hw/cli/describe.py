@@ -44,11 +44,12 @@ def describe_program(program: Program, path: Path) -> Description:
     document = {
         "file": str(path),
         "sites": len(program.site_atoms),
+        "anchors": program.anchors,
         **program.model_dump(include={"pins", "target_weight", "copies", "pitch", "detuning", "checked"}),
         "device": device.name,
         "schedule": program.schedule.name,
-        "margins": found._asdict(),
-        "ground_state": ground._asdict(),
+        "margins": found._asdict() | {"weakest_anchor": found.weakest_anchor},
+        "ground_state": ground._asdict() | {"unexcited_anchors": ground.unexcited_anchors},
         "ceiling": best.model_dump(),
         "cost": {"shots": shots, "cost_usd": device.cost(shots)},
     }
@@ -57,7 +58,7 @@ def describe_program(program: Program, path: Path) -> Description:
     blockade = f"; weakest blockade {found.weakest_blockade:.1f}" if found.weakest_blockade else ""
     facts = [
         ("query", f"{program.layout.circuit.name}, {assignment(program.pins) or 'every port free'}"),
-        ("atoms", f"{program.sites_per_copy}, with target weight {program.target_weight}"),
+        ("atoms", f"{program.sites_per_copy - program.anchors}, with target weight {program.target_weight}"),
         ("pitch", f"{program.pitch:g} µm{radius}"),
         (
             "pulse",
@@ -71,6 +72,9 @@ def describe_program(program: Program, path: Path) -> Description:
         ("ground state", str(ground)),
         ("ceiling", str(best)),
     ]
+    if program.anchors:
+        weakest = f"the weakest keeps a detuning of {found.weakest_anchor:.1f} rad/µs"
+        facts.insert(2, ("anchors", f"{program.anchors} more atom{'s' * (program.anchors > 1)}; {weakest}"))
     if program.copies > 1:
         facts.append(
             ("tiling", f"{program.copies} copies, residual at most {found.tile_residual:.2g} rad/µs")

@@ -83,7 +83,7 @@ def sweep(
     from camera_hw.tuning.tune import sweep
 
     grid = dict(map(_parse_values, vary))
-    check_grid(grid)
+    check_grid(grid, options["detuning"])
     if len(grid) < len(vary):
         raise InputError("A parameter is varied twice. List all its values in one --vary.")
     program, running = _prepare(source, pins, free, shots, options)

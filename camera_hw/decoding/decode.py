@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from camera_hw.decoding.repair import repair_report
-from camera_hw.decoding.result import Counts, Loading, Result, Task, WeightBin
+from camera_hw.decoding.result import Anchors, Counts, Loading, Rate, Result, Task, WeightBin
 from camera_hw.decoding.samples import Samples
 from camera_hw.decoding.statistics import budget, random_rate, rate, sharing
-from camera_hw.decoding.witnesses import commonest, tally
+from camera_hw.decoding.witnesses import commonest, rarest, tally
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike
 from camera_hw.program.bare import as_program
@@ -85,13 +85,17 @@ class _Loaded:
         hits = {name: int(getattr(self.samples, name)[part].sum()) for name in names}
         return Counts(total=total, loaded=len(bits), **hits), densities
 
+    def rate(self, hits: np.ndarray) -> Rate | None:
+        return rate(int(hits.sum()), len(hits), sharing(hits, self.realisation))
+
 
 def _post_select(shots: Shots) -> _Loaded:
     copies = shots.program.copies if shots.program else 1
     sites = len(shots.filling) // copies
     loaded = shots.loaded_array().reshape(-1, sites).all(axis=1)
     bits = shots.rydberg_array().reshape(-1, sites)[loaded]
-    samples = Samples.of(shots.program.query, bits) if shots.program else None
+    query = shots.program.query if shots.program else None
+    samples = Samples.of(query, bits[:, : len(query.atoms)]) if query else None  # anchors come last
     realisation = np.array(shots.realisation)[loaded] if shots.realisation else None
     return _Loaded(bits, np.flatnonzero(loaded) // copies, copies, samples, realisation)
 
@@ -111,7 +115,8 @@ def _tasks(shots: Shots, kept: _Loaded) -> list[Task]:
 
 def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repair: bool) -> dict[str, Any]:
     circuit, hits = program.layout.circuit, int(samples.witness.sum())
-    witnesses, distinct = tally(circuit, samples.input_rows(samples.witness))
+    rows = samples.input_rows(samples.witness)
+    witnesses, distinct = tally(circuit, rows)
     shared = sharing(samples.witness, kept.realisation)
     witness_rate = rate(hits, samples.count, shared)
     lucky_shots = int(np.count_nonzero(np.bincount(kept.shot[samples.witness])))
@@ -131,9 +136,7 @@ def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repa
         "distinct_witnesses": distinct,
         "copies": program.copies,
         "witness_rate": witness_rate,
-        "optimal_rate": rate(
-            int(samples.optimal.sum()), samples.count, sharing(samples.optimal, kept.realisation)
-        ),
+        "optimal_rate": kept.rate(samples.optimal),
         "effective_samples": shared.worth * samples.count if shared.worth < 1 else None,
         "random_rate": random_rate(circuit, program.pins),
         "budget": budget(lucky_shots, paid, program.device, shared),
@@ -144,6 +147,15 @@ def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repa
         "pins": program.pins,
         "program": program,
     }
+    if distinct > 1:
+        spelled = samples.witness.copy()
+        spelled[samples.witness] = rarest(rows)
+        fields["rarest_rate"] = kept.rate(spelled)
+    if program.anchors and samples.count:
+        unexcited = ~kept.bits[:, -program.anchors :]
+        spoiled = kept.rate(unexcited.max(axis=1))
+        assert spoiled
+        fields["anchors"] = Anchors(count=program.anchors, unexcited=unexcited.mean(), any_unexcited=spoiled)
     if samples.independent.any():
         best = int(np.argmax(np.where(samples.independent, samples.weights, -1)))
         fields |= {"best_weight": int(samples.weights[best]), "best_shot": samples.excited_atoms(best)}

@@ -76,6 +76,16 @@ class Repair(Value):
     witnesses: tuple[Witness, ...]
 
 
+class Anchors(Value):
+    """`count` in each copy. In loaded samples, the share of them that read `unexcited`, and of the samples
+    in which any did.
+    """
+
+    count: int
+    unexcited: float
+    any_unexcited: Rate
+
+
 class Task(Value):
     """One task's share of merged shots."""
 
@@ -89,9 +99,10 @@ class Result(Displayed, Saved):
     """A verdict with its evidence. docs/results.md describes each field.
 
     `witnesses` lists the most frequent first, up to a cap; `distinct_witnesses` counts them all, and is
-    None if that is not known. `best_shot` holds the layout's excited atoms in the best sample. `layout`
-    is set only where there is no `program` to hold it. Where there is no circuit, `bare` is the program
-    if it is known, and `counts` holds the commonest loaded shots, with 1 for Rydberg.
+    None if that is not known. `rarest_rate` is the share of the rarest that was sampled, if there are
+    several. `best_shot` holds the layout's excited atoms in the best sample. `layout` is set only where
+    there is no `program` to hold it. Where there is no circuit, `bare` is the program if it is known, and
+    `counts` holds the commonest loaded shots, with 1 for Rydberg.
     """
 
     VERSION: ClassVar[int] = 2
@@ -107,6 +118,8 @@ class Result(Displayed, Saved):
     witness_rate: Rate | None = None
     optimal_rate: Rate | None = None
     random_rate: Rate | None = None
+    rarest_rate: Rate | None = None
+    anchors: Anchors | None = None
     effective_samples: PositiveFloat | None = None
     budget: Budget | None = None
     repair: Repair | None = None

@@ -83,7 +83,15 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "independent", f"{counts.independent}, {_percent(counts.independent / counts.loaded)}"
         yield "optimal", f"{counts.optimal}, {percent(result.optimal_rate)}, at weight {result.target_weight}"
         yield "witnesses", f"{counts.witness}, {percent(result.witness_rate)}"
+        if result.rarest_rate:
+            yield (
+                "rarest",
+                f"{percent(result.rarest_rate)} for one of the {result.distinct_witnesses:,} found",
+            )
         yield "by luck", f"{percent(result.random_rate)} of uniformly random inputs"
+        if anchors := result.anchors:
+            some = f"; at least one in {percent(anchors.any_unexcited)} of samples" * (anchors.count > 1)
+            yield "anchors", f"{anchors.count}, unexcited {_percent(anchors.unexcited)} of the time{some}"
     elif result.densities:
         shown = " ".join(f"{density:.2f}" for density in result.densities[:_DENSITIES])
         yield "densities", shown + " … (--json lists all)" * (len(result.densities) > _DENSITIES)

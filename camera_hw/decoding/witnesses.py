@@ -33,6 +33,12 @@ def tally(circuit: Circuit, rows: np.ndarray) -> tuple[tuple[Witness, ...], int]
     return listed, len(counts)
 
 
+def rarest(rows: np.ndarray) -> np.ndarray:
+    """Which of the rows, of shape (samples, inputs), spell the least frequent one."""
+    distinct, counts = _distinct(rows)
+    return (rows == np.unpackbits(distinct[counts.argmin()], count=rows.shape[1]).view(bool)).all(axis=1)
+
+
 def commonest(rows: np.ndarray) -> dict[str, int]:
     """The most frequent rows, of shape (samples, sites), as strings with their counts."""
     distinct, counts = _distinct(rows)

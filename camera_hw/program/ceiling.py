@@ -59,11 +59,12 @@ def ceiling(program: AnyProgram) -> Ceiling:
     # An optimum excites at least as many atoms as the heaviest need to reach the target, and at most as many
     # as the lightest do. The share is monotonic in that number.
     weights = sorted(program.query.weights)
+    atoms = len(weights)  # anchors must load, but how they are read does not matter
     counts = (
-        min(sites, bisect_left([0, *accumulate(order)], program.target_weight))
+        min(atoms, bisect_left([0, *accumulate(order)], program.target_weight))
         for order in (weights, weights[::-1])
     )
-    return Ceiling(loaded=seen**sites, optimal=max(one**k * zero ** (sites - k) for k in counts))
+    return Ceiling(loaded=seen**sites, optimal=max(one**k * zero ** (atoms - k) for k in counts))
 
 
 def _bright(occupied: float, noise: Noise) -> float:

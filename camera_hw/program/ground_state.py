@@ -5,24 +5,36 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw.arguments import typed
-from camera_hw.device.interactions import interactions
+from camera_hw.device.interactions import interactions, king_adjacency
 from camera_hw.program.compensation import as_played
-from camera_hw.program.model import Program
+from camera_hw.program.model import DetuningMode, Program
 from camera_hw.program.spectrum import low_states
 
 _STATES_TIMES_ATOMS = 4_000_000  # keeps the check to a few seconds at any size
 
+_MENDS: dict[DetuningMode, str] = {
+    "two-level": "--detuning per-site",
+    "per-site": "compiling with another --seed",
+    "global": "compiling with --detuning global and another --seed, or --detuning two-level,",
+}
 
-class GroundState(NamedTuple):
+
+class _Fields(NamedTuple):
+    optimal: bool
+    gap: float | None
+    exact: bool
+
+
+class GroundState(_Fields):
     """`gap`, in rad/µs, is the lowest energy of any other state less that of the lowest optimal one.
 
     It is negative when the ground state is not optimal, and None when no state of the other kind lies
     within reach. `exact` is False when the search had to leave states out, and the answer is an estimate.
+    `unexcited_anchors` counts those of one copy in the ground state. It is an attribute, not in the tuple.
     """
 
-    optimal: bool
-    gap: float | None
-    exact: bool
+    unexcited_anchors: int = 0
+    _mend: str = _MENDS["two-level"]
 
     def __str__(self) -> str:
         if self.optimal:
@@ -34,26 +46,37 @@ class GroundState(NamedTuple):
         elif self.gap is None:
             text = "NOT optimal, and no optimal state is near it: the query may have no solution"
         else:
-            text = f"NOT optimal, by {-self.gap:.1f} rad/µs; --detuning per-site may mend that"
+            text = f"NOT optimal, by {-self.gap:.1f} rad/µs; {self._mend} may mend that"
+        if count := self.unexcited_anchors:
+            text += f"; it leaves {count} anchor{'s' * (count > 1)} unexcited"
         return text if self.exact else f"{text} (estimated: too many states to list)"
 
 
 @typed
 def ground_state(program: Program) -> GroundState:
     """Check the end of the sweep. This searches classically, so it only informs: no program depends on it."""
-    count = program.sites_per_copy
-    single = as_played(program.hamiltonian.first_sites(count), program.device.noise)
-    query = program.query
+    query, atoms = program.query, program.sites_per_copy - program.anchors
+    single = as_played(program.hamiltonian.first_sites(program.sites_per_copy), program.device.noise)
+    coupling = interactions(single.positions, program.device.c6)
+    detunings = single.detunings(single.freeze_time)
+    # An anchor that nothing can shift below resonance is excited in the lowest state of either kind.
+    firm = (np.arange(len(detunings)) >= atoms) & (detunings > coupling.sum(axis=1))
+    weak = program.anchors - int(firm.sum())
     spectrum = low_states(
-        np.array(query.sites),
-        np.array(query.weights),
-        interactions(single.positions, program.device.c6),
-        single.detunings(single.freeze_time),
+        np.round((single.positions[~firm] - single.positions[0]) / program.pitch, 6),
+        np.pad(query.weights, (0, weak)),
+        coupling[np.ix_(~firm, ~firm)],
+        (detunings - coupling @ firm)[~firm],
         window=0,
-        width=max(500, _STATES_TIMES_ATOMS // count),
+        width=max(500, _STATES_TIMES_ATOMS // (atoms + weak)),
+        edges=np.pad(king_adjacency(query.sites), (0, weak)),
     )
     optimal = spectrum.weights == program.target_weight
     if optimal.all() or not optimal.any():
-        return GroundState(bool(optimal[0]), None, spectrum.complete)
-    gap = float(spectrum.energies[~optimal][0] - spectrum.energies[optimal][0])
-    return GroundState(gap > 0, gap, spectrum.complete)
+        found = GroundState(bool(optimal[0]), None, spectrum.complete)
+    else:
+        gap = float(spectrum.energies[~optimal][0] - spectrum.energies[optimal][0])
+        found = GroundState(gap > 0, gap, spectrum.complete)
+    found.unexcited_anchors = weak - int(spectrum.states[0, atoms:].sum())
+    found._mend = _MENDS[program.detuning]
+    return found

@@ -30,15 +30,18 @@ def low_states(
     *,
     window: float,
     width: int,
+    edges: np.ndarray | None = None,
 ) -> Spectrum:
     """Every state within `window` of the ground state, and the lowest of each weight within reach of it.
 
     At most `width` partial states are carried; if that ever cuts one off, `complete` is False.
+    `sites` are in pitches, and `edges` are their king graph's unless given.
     """
     long_axis = int(np.ptp(sites, axis=0).argmax())
+    edges = king_adjacency(sites) if edges is None else edges
     order = np.lexsort((sites[:, 1 - long_axis], sites[:, long_axis]))
     sites, weights, detunings = sites[order], weights[order], detunings[order]
-    coupling, edges = coupling[np.ix_(order, order)], king_adjacency(sites)
+    coupling, edges = coupling[np.ix_(order, order)], edges[np.ix_(order, order)]
     near = ((sites[:, None] - sites[None, :]) ** 2).sum(axis=2) <= _FRONT_REACH
     keys = np.random.default_rng(0).integers(1 << 54, size=len(sites))
     # Far enough above the ground state to include the first that is not optimal, and the best that is.

@@ -13,6 +13,7 @@ from camera_hw.decoding.summary import percent
 from camera_hw.layout.query import Query
 from camera_hw.report.scene import Scene
 from camera_hw.report.style import (
+    ANCHOR_FILL,
     BLUE,
     GREY,
     INK,
@@ -105,7 +106,12 @@ def draw_witnesses(ax: Axes, scene: Scene) -> None:
 def draw_densities(ax: Axes, scene: Scene) -> None:
     assert scene.result
     densities = scene.result.densities
-    ax.bar(range(len(densities)), densities, color=BLUE, width=0.8 if len(densities) <= 64 else 1)
+    bars = ax.bar(range(len(densities)), densities, color=BLUE, width=0.8 if len(densities) <= 64 else 1)
+    if scene.program and scene.program.anchors:
+        for bar in bars[-scene.program.anchors :]:
+            bar.set(facecolor=ANCHOR_FILL, edgecolor=INK, linewidth=0.5)
+        anchor = Patch(fc=ANCHOR_FILL, ec=INK, lw=0.5, label="anchor")
+        set_legend(ax, [Patch(color=BLUE, label="layout's atom"), anchor])
     ax.set_ylim(0, 1)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     set_title(ax, _sampled(scene.result), rehearsal=scene.rehearsal)

@@ -14,14 +14,17 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
+from scipy.linalg import orthogonal_procrustes
 from scipy.spatial import ConvexHull
 
 from camera_hw.decoding.summary import assignment
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query
+from camera_hw.program.model import Program
 from camera_hw.report.labels import Label, Labeller
 from camera_hw.report.scene import Scene, Shot, asked
 from camera_hw.report.style import (
+    ANCHOR_FILL,
     BLUE,
     GREY,
     INK,
@@ -41,6 +44,7 @@ _CIRCLE, _SQUARE = (
     Path.unit_circle(),
     Path.unit_rectangle().transformed(Affine2D().translate(-0.5, -0.5).scale(1.9)),
 )
+_DIAMOND = _SQUARE.transformed(Affine2D().rotate_deg(45).scale(0.24))
 _DIGITS_UP_TO = 36  # sites across
 _MOST_PORTS, _MOST_GADGETS = 80, 60
 
@@ -64,14 +68,18 @@ def draw_layout(ax: Axes, scene: Scene) -> None:
     sites = np.array(layout.sites, dtype=float)
     pen = min(1.0, 24 / max(layout.window))  # thins the lines of a large layout
     margin = max(1.1, 0.04 * max(layout.window))
-    ax.update_datalim([sites.min(axis=0) - margin, sites.max(axis=0) + margin])
+    anchors = _anchor_sites(scene.program) if scene.program else np.zeros((0, 2))
+    ax.update_datalim(
+        [sites.min(axis=0) - margin, sites.max(axis=0) + margin, *anchors - 0.5, *anchors + 0.5]
+    )
     ax.margins(0)
     ax.set_aspect("equal", adjustable="datalim")
     ax.autoscale_view()
     keys = [*_atoms(ax, query, shot, sites, pen), *_gadgets(ax, layout, sites, pen)]
     keys += _edges(ax, query, shot, sites, pen)
+    keys += _anchors(ax, anchors, shot.anchors if shot else "", pen) if len(anchors) else []
     set_legend(ax, keys, columns=4)
-    _labels(ax, layout, sites)
+    _labels(ax, layout, sites, anchors)
 
 
 def _title(query: Query, shot: Shot | None) -> list[str]:
@@ -86,7 +94,7 @@ def _title(query: Query, shot: Shot | None) -> list[str]:
 
 def _reading(query: Query, shot: Shot) -> str:
     """The unpinned ports. Unless the shot is optimal, its outputs may be wrong, and so are left out."""
-    if shot.missing:
+    if shot.missing or "e" in shot.anchors:
         return "not fully loaded"
     layout = query.layout
     weight = sum(layout.atoms[atom].weight for atom in shot.excited.intersection(query.atoms))
@@ -124,6 +132,28 @@ def _atoms(ax: Axes, query: Query, shot: Shot | None, sites: np.ndarray, pen: fl
     keys += [key("Rydberg", "o", VERMILION)] * bool(excited)
     keys += [key("not loaded", "x", INK, size=5)] * bool(missing)
     return keys + [key("pinned away", "o", "white", PALE)] * (len(kept) < len(sites))
+
+
+def _anchor_sites(program: Program) -> np.ndarray:
+    """Where the anchors stand on the layout's lattice. The register may be turned or mirrored."""
+    lattice = np.array(program.query.sites, dtype=float)
+    sites = program.hamiltonian.positions[: program.sites_per_copy] / program.pitch
+    atoms, anchors = np.split(sites - sites[0], [len(lattice)])
+    return anchors @ orthogonal_procrustes(atoms, lattice - lattice[0])[0] + lattice[0]
+
+
+def _anchors(ax: Axes, sites: np.ndarray, states: str, pen: float) -> list[Artist]:
+    looks = {
+        "?": ("anchor", ANCHOR_FILL),
+        "r": ("anchor, Rydberg", VERMILION),
+        "g": ("anchor, unexcited", "white"),
+        "e": ("anchor, not loaded", INK),
+    }
+    states = states or "?" * len(sites)
+    shapes = [_DIAMOND.transformed(Affine2D().translate(*site)) for site in sites]
+    fills = [looks[state][1] for state in states]
+    ax.add_collection(PathCollection(shapes, fc=fills, ec=INK, lw=0.8 * pen, zorder=5), autolim=False)
+    return [key(label, "D", fill, size=5.5) for state, (label, fill) in looks.items() if state in states]
 
 
 def _glyph(text: str) -> Path:
@@ -175,7 +205,7 @@ def _short(name: str) -> str:
     return name if len(name) <= 16 else f"{name[:8]}…{name[-7:]}"
 
 
-def _labels(ax: Axes, layout: Layout, sites: np.ndarray) -> None:
+def _labels(ax: Axes, layout: Layout, sites: np.ndarray, anchors: np.ndarray) -> None:
     names = defaultdict(list)
     for port in sorted(layout.ports, key=lambda port: port.role == "input"):  # outputs choose first
         if port.atom is not None:
@@ -191,4 +221,4 @@ def _labels(ax: Axes, layout: Layout, sites: np.ndarray) -> None:
                 kind = re.sub(r"-\d+$", "", gadget.name)  # without the variant's number
                 labels.append(Label(drawable(kind, 12), sites[own], False))
     edges = np.array(layout.edges, dtype=int).reshape(-1, 2)
-    Labeller(ax, labels, np.vstack([sites, sites[edges].mean(axis=1)]), unlisted)
+    Labeller(ax, labels, np.vstack([sites, anchors, sites[edges].mean(axis=1)]), unlisted)

@@ -7,14 +7,16 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.colors import to_rgba
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Circle, Rectangle, RegularPolygon
 
+from camera_hw.device.interactions import interactions
 from camera_hw.program.bare import AnyProgram
 from camera_hw.program.margins import margins
 from camera_hw.program.model import Program
 from camera_hw.program.validate import violations
 from camera_hw.report.scene import Scene
 from camera_hw.report.style import (
+    ANCHOR_FILL,
     BLUE,
     GREEN,
     GREY,
@@ -53,6 +55,10 @@ def draw_register(ax: Axes, scene: Scene) -> None:
         fill = "white" if light else BLUE
         discs(positions[sites], 0.2 * pitch, fc=fill, ec=INK, lw=0.5, zorder=3)
         keys.append(key(label or "atom", "o", fill, size=5))
+    if (anchors := _anchors(program)).any():
+        diamonds = [RegularPolygon(tuple(centre), 4, radius=0.27 * pitch) for centre in positions[anchors]]
+        ax.add_collection(PatchCollection(diamonds, fc=ANCHOR_FILL, ec=INK, lw=0.5, zorder=3))
+        keys.append(key("anchor", "D", ANCHOR_FILL, size=4.5))
     if not filled.all():
         keys += ax.plot(*positions[~filled].T, "x", color=GREY, ms=4, zorder=3, label="vacant site")
     if radius and filled.any():
@@ -65,7 +71,8 @@ def draw_register(ax: Axes, scene: Scene) -> None:
     ax.add_patch(area)
     ax.set_aspect("equal", adjustable="datalim")
     ax.autoscale_view()
-    atoms = counted(int(filled.sum()) // program.copies, "atom")
+    atoms = counted(int((filled & ~anchors).sum()) // program.copies, "atom")
+    atoms += f" and {counted(int(anchors.sum()) // program.copies, 'anchor')}" * bool(anchors.any())
     atoms = f"{program.copies} copies of {atoms}" if program.copies > 1 else atoms
     set_title(ax, f"{atoms} on {program.device.name}{waived}", ", ".join(facts), rehearsal=scene.rehearsal)
     set_axes(ax, "x (µm)", "y (µm)")
@@ -80,6 +87,9 @@ def draw_pulse(ax: Axes, scene: Scene) -> None:
     net = hamiltonian.detunings(times)
     ax.axhline(0, color=PALE, lw=0.6)
     keys: list[Artist] = [*ax.plot(times, hamiltonian.rabi.at(times), color=VERMILION, lw=2.2, label="Ω")]
+    if (anchors := _anchors(program)).any():
+        keys += ax.plot(times, hamiltonian.detuning.at(times), ":", color=GREY, lw=1.6, label="Δ, global")
+        net = net - interactions(hamiltonian.positions, program.device.c6) @ anchors
     for label, sites, light in _kinds(program):
         own, colour = net[:, sites], INK if light else BLUE
         name = f"Δ, {label}" if label else "Δ"
@@ -98,9 +108,11 @@ def draw_pulse(ax: Axes, scene: Scene) -> None:
         title = f"{program.schedule.name} pulse" + ", for emulation only" * bool(
             program.schedule.emulation_only
         )
-        levels = (
-            "per-site detunings: mean and range" if program.detuning == "per-site" else "two-level detunings"
-        )
+        levels = {
+            "two-level": "two-level detunings",
+            "per-site": "per-site detunings: mean and range",
+            "global": "with the anchors excited: mean and range" if program.anchors else "global detuning",
+        }[program.detuning]
     else:
         title, levels = (
             program.name,
@@ -111,10 +123,17 @@ def draw_pulse(ax: Axes, scene: Scene) -> None:
     set_legend(ax, keys)
 
 
+def _anchors(program: AnyProgram) -> np.ndarray:
+    """Which sites hold one."""
+    if isinstance(program, Program):
+        return np.array([atom is None for atom in program.site_atoms])
+    return np.zeros(program.sites_per_copy, bool)
+
+
 def _kinds(program: AnyProgram) -> list[tuple[str, np.ndarray, bool]]:
     """The kinds of atom that there are: a label, their sites, and whether they are drawn light."""
     if isinstance(program, Program):
-        weights = np.array([program.layout.atoms[atom].weight for atom in program.site_atoms])
+        weights = np.tile(np.pad(program.query.weights, (0, program.anchors)), program.copies)
         kinds = [("weight 1", weights == 1, True), ("weight 2", weights == 2, False)]
     else:
         hamiltonian = program.hamiltonian

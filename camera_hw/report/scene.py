@@ -32,11 +32,15 @@ _KINDS: dict[str, type[Drawable]] = {
 
 
 class Shot(NamedTuple):
-    """One sample, as indices of the layout's atoms. `excited` includes those that the pins excite."""
+    """One sample, as indices of the layout's atoms. `excited` includes those that the pins excite.
+
+    `anchors` holds a letter for each, if they are known: r for Rydberg, g for ground, e for an empty site.
+    """
 
     name: str
     excited: frozenset[int]
     missing: frozenset[int] = frozenset()
+    anchors: str = ""
 
 
 @dataclass(frozen=True)
@@ -148,7 +152,10 @@ def _chosen(shots: Shots, number: int) -> Shot:
     if not isinstance(number, Integral) or not 0 <= number < count:
         raise InputError(f"There is no shot {number!r}: there are {count}, numbered from 0.")
     atoms = np.array(query.atoms)
-    excited = atoms[shots.rydberg_array().reshape(count, -1)[number]]
-    missing = atoms[~shots.loaded_array().reshape(count, -1)[number]]
+    rydberg, loaded = (
+        bits.reshape(count, -1)[number] for bits in (shots.rydberg_array(), shots.loaded_array())
+    )
+    excited, missing = atoms[rydberg[: len(atoms)]], atoms[~loaded[: len(atoms)]]
+    anchors = "".join(np.where(loaded, np.where(rydberg, "r", "g"), "e")[len(atoms) :])
     name = f"shot {number}" if copies == 1 else "shot {}, copy {}".format(*divmod(number, copies))
-    return Shot(name, frozenset([*query.excited, *excited.tolist()]), frozenset(missing.tolist()))
+    return Shot(name, frozenset([*query.excited, *excited.tolist()]), frozenset(missing.tolist()), anchors)

@@ -18,6 +18,7 @@ from camera_hw.errors import printable
 BLUE, SKY, GREEN, VERMILION = "#0072B2", "#56B4E9", "#009E73", "#D55E00"
 INK, GREY, PALE = "#222222", "#777777", "#BBBBBB"
 WEIGHT_FILL = {1: "white", 2: "#A9D6F2"}
+ANCHOR_FILL = "#F0E442"
 
 SMALL, NORMAL = 8, 9  # points
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # a port may well be called $a_1$

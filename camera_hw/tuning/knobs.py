@@ -8,6 +8,7 @@ import numpy as np
 
 from camera_hw.errors import InputError, printable
 from camera_hw.program.build import check_program_options
+from camera_hw.program.compensation import as_played
 from camera_hw.program.detunings import final_detunings
 from camera_hw.program.model import Program
 from camera_hw.schedule.model import Schedule, Waveform
@@ -25,7 +26,7 @@ KNOBS = {
     "rabi": Knob(1, 0.12),  # scales Ω
     "tilt": Knob(0, 0.25),  # lowers Ω early and raises it late, by this share
     "light": Knob(1, 0.10),  # scales the final detuning of weight-1 atoms
-    "heavy": Knob(1, 0.08),  # and of weight-2 atoms
+    "heavy": Knob(1, 0.08),  # and of weight-2 atoms; with anchors, the global one
     "start": Knob(1, 0.30),  # scales the offset, which starts the sweep
     "lift": Knob(0, 3.0),  # rad/µs added to every atom in mid-sweep
     "early": Knob(0, 0.08),  # added to the bias a third of the way through
@@ -34,12 +35,24 @@ KNOBS = {
 PITCH = "pitch"  # µm; it can be swept, but has no neutral value
 
 
-def check_grid(vary: Mapping[str, Sequence[float]]) -> None:
+def knobs_of(program: Program) -> dict[str, Knob]:
+    """Those that change this program's pulse."""
+    weights = {2} if program.detuning == "global" else set(program.query.weights)
+    inert = {name for name, weight in (("light", 1), ("heavy", 2)) if weight not in weights}
+    return {name: knob for name, knob in KNOBS.items() if name not in inert}
+
+
+def check_grid(vary: Mapping[str, Sequence[float]], detuning: str = "two-level") -> None:
     """Refuse values that `adjusted` would clip into another pulse, which a sweep would list as tried."""
     for name, values in vary.items():
         if name not in (*KNOBS, PITCH):
             raise InputError(
                 f"There is no parameter {printable(repr(name), 40)}. Choose from {', '.join(KNOBS)}, {PITCH}."
+            )
+        if name == "light" and detuning == "global":
+            raise InputError(
+                "With --detuning global, `light` changes nothing, since anchors give the weights. "
+                "Vary `heavy`, which scales the final global detuning."
             )
         shown = f"The values of {name} are {printable(repr(values), 80)}"
         if not isinstance(values, Collection) or not all(
@@ -52,8 +65,13 @@ def check_grid(vary: Mapping[str, Sequence[float]]) -> None:
             check_program_options(pitch=value)
 
 
-def adjusted(program: Program, settings: Mapping[str, float]) -> Schedule:
-    """The program's schedule with these settings, and with its pitch and final detunings written out."""
+def adjusted(
+    program: Program, settings: Mapping[str, float], levels: tuple[float, float] | None = None
+) -> Schedule:
+    """The program's schedule with these settings, and with its pitch and final detunings written out.
+
+    `levels` spares a caller who has them from `final_levels` the wait.
+    """
     value = {name: knob.neutral for name, knob in KNOBS.items()} | {PITCH: program.pitch} | dict(settings)
     base, limits = program.schedule, program.device.limits
 
@@ -72,7 +90,9 @@ def adjusted(program: Program, settings: Mapping[str, float]) -> Schedule:
     scale = min(value["duration"], max(1, limits.duration_max / old[-1]))
     gaps = np.maximum(np.diff(old) * scale, np.diff(old).clip(max=limits.time_gap_min))
     new = np.append(0, (np.floor(gaps / limits.time_grid + 1e-6) * limits.time_grid).cumsum())
-    light, heavy = _levels(program)
+    light, heavy = levels or final_levels(program)
+    if program.detuning == "global":
+        value["light"] = value["heavy"]  # unused, but a schedule gives both or neither
     return Schedule.model_validate(
         {
             "name": "tuned",
@@ -101,8 +121,11 @@ def _bumped(waveform: Waveform, scale: float, bumps: Mapping[float, float]) -> t
     return at, values
 
 
-def _levels(program: Program) -> tuple[float, float]:
+def final_levels(program: Program) -> tuple[float, float]:
     """The mean final detuning of each weight. A weight that no atom has gets its proportional value."""
+    if program.detuning == "global":
+        level = program.schedule.heavy or _global_level(program)
+        return level, level
     query = program.query
     final = final_detunings(query, program.pitch, program.device.c6, program.detuning, program.schedule)
     weights = np.array(query.weights)
@@ -111,3 +134,18 @@ def _levels(program: Program) -> tuple[float, float]:
         for weight in (1, 2)
     )
     return light, heavy
+
+
+def _global_level(program: Program) -> float:
+    """Read off the pulse, at the highest bias where the device's limits did not cut it."""
+    asked, limits = program.hamiltonian, program.device.limits
+    offset, bias = program.schedule.offset, program.schedule.bias
+    times = sorted({*offset.times, *bias.times})
+    played = np.array(as_played(asked, program.device.noise).detuning.values, float)
+    shares = np.interp(times, bias.times, bias.values)
+    uncut = ~np.isin(np.array(asked.detuning.values, float), (limits.detuning_min, limits.detuning_max))
+    k = np.lexsort((np.abs(shares), uncut & (shares != 0)))[-1]
+    # With no bias at all, any level gives the same pulse.
+    return (
+        float((played - np.interp(times, offset.times, offset.values))[k] / shares[k]) if shares[k] else 1.0
+    )

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pydantic import ValidationError
@@ -14,10 +14,11 @@ from camera_hw.decoding.decode import decode
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike, check_writable
 from camera_hw.program.build import build_program
-from camera_hw.program.model import Program
+from camera_hw.program.model import DetuningMode, Program
 from camera_hw.program.validate import LimitError
 from camera_hw.saved import Saved, Value, explain
-from camera_hw.tuning.knobs import adjusted
+from camera_hw.schedule.model import Schedule
+from camera_hw.tuning.knobs import PITCH, adjusted, final_levels
 from camera_hw.workers import gather
 
 # What a shot one unit short of the target counts for: enough to guide the search when none is optimal.
@@ -51,28 +52,23 @@ class Sweep(Saved):
 
 @dataclass(frozen=True)
 class Bench:
-    """A program and the options of `run`. It is all that a worker needs."""
+    """A program, its `final_levels` and the options of `run`. It is all that a worker needs."""
 
     program: Program
+    levels: tuple[float, float]
     running: dict[str, Any]
 
     def measure(self, settings: dict[str, float], seed: int) -> Trial:
         """The score needs only measured bits and the target weight, so hardware could give it too."""
         base = self.program
         try:
-            schedule = adjusted(base, settings)
-            program = build_program(
-                base.layout,
-                base.pins,
-                device=base.device,
-                schedule=schedule,
-                detuning=base.detuning,
-                check=base.checked,
-            )
+            program = self.built(settings)
         except LimitError as error:
             return Trial(settings=settings, seed=seed, refused=str(error.violations[0]))
         except ValidationError as error:
             return Trial(settings=settings, seed=seed, refused=explain(error))
+        except InputError as error:  # no anchors work at this pitch
+            return Trial(settings=settings, seed=seed, refused=str(error))
         result = decode(run(program, seed=seed, **self.running))
         near = sum(
             bin.independent * _NEAR_MISS ** (base.target_weight - bin.weight) for bin in result.histogram
@@ -84,6 +80,27 @@ class Bench:
             optimal_share=result.optimal_rate.value if result.optimal_rate else 0,
             witness_share=result.witness_rate.value if result.witness_rate else 0,
         )
+
+    def built(self, settings: dict[str, float]) -> Program:
+        """One copy, as `build_program` would give it with the adjusted schedule."""
+        base, levels = self.program, self.levels
+
+        def build(schedule: Schedule, detuning: DetuningMode, pitch: float | None = None) -> Program:
+            options: dict[str, Any] = {"device": base.device, "check": base.checked, "pitch": pitch}
+            return build_program(base.layout, base.pins, schedule=schedule, detuning=detuning, **options)
+
+        if base.detuning != "global":
+            return build(adjusted(base, settings, levels), base.detuning)
+        if settings.get(PITCH, base.pitch) != base.pitch:
+            # The anchors' shifts change with the pitch, and the global detuning has to follow them.
+            base = build(base.schedule, "global", settings[PITCH])
+            levels = final_levels(base)
+        # Anchors do not depend on the schedule, so they stay. Two equal levels are a global pulse.
+        plain = build(adjusted(base, settings, levels), "two-level")
+        register = base.hamiltonian.first_sites(base.sites_per_copy)
+        ahs = replace(plain.hamiltonian, sites=register.sites, filling=register.filling).to_ahs()
+        site_atoms = base.site_atoms[: base.sites_per_copy]
+        return plain.model_copy(update={"ahs": ahs, "site_atoms": site_atoms, "detuning": "global"})
 
 
 class Ledger:

@@ -12,11 +12,11 @@ import numpy as np
 from camera_hw import progress
 from camera_hw.arguments import typed
 from camera_hw.backends.run import check_options
-from camera_hw.errors import InputError
+from camera_hw.errors import InputError, warn
 from camera_hw.files import PathLike
 from camera_hw.program.model import Program
 from camera_hw.schedule.model import Schedule
-from camera_hw.tuning.knobs import KNOBS, adjusted, check_grid
+from camera_hw.tuning.knobs import KNOBS, Knob, adjusted, check_grid, final_levels, knobs_of
 from camera_hw.tuning.trials import Bench, Ledger, Sweep, Trial
 from camera_hw.workers import workers
 
@@ -71,15 +71,16 @@ def tune(
         accuracy=accuracy,
         bond_dimension=bond_dimension,
     )
-    bounds = np.tile([-_REACH, _REACH], (len(KNOBS), 1))
-    search = CMA(np.zeros(len(KNOBS)), 0.8, bounds, seed=seed % 2**32, population_size=_POPULATION)
+    knobs = knobs_of(program)
+    bounds = np.tile([-_REACH, _REACH], (len(knobs), 1))
+    search = CMA(np.zeros(len(knobs)), 0.8, bounds, seed=seed % 2**32, population_size=_POPULATION)
     deadline, generations = time.monotonic() + time_limit, evaluations // _POPULATION
     tried: list[Trial] = []
     with workers(executor) as pool, progress.task("Tuning", generations * _POPULATION + 4) as advance:
         for _ in range(generations):
             started = time.monotonic()
             points = [search.ask() for _ in range(_POPULATION)]
-            trials = ledger.measure([_settings(point) for point in points], seed, pool, advance)
+            trials = ledger.measure([_settings(knobs, point) for point in points], seed, pool, advance)
             search.tell(
                 [
                     (point, 1 if trial.refused else -trial.score)
@@ -91,7 +92,7 @@ def tune(
                 break
         # The best of many noisy scores is flattered by luck, so the finalists are measured again.
         best = max(tried, key=lambda trial: trial.score).settings
-        finalists = ledger.measure([{}, best, _settings(search.mean)], seed ^ 1, pool, advance)
+        finalists = ledger.measure([{}, best, _settings(knobs, search.mean)], seed ^ 1, pool, advance)
         if finalists[0].refused:
             raise InputError(
                 f"The pulse cannot be tuned, since on the device's grids: {finalists[0].refused}"
@@ -119,7 +120,9 @@ def sweep(
 
     Repeating the call with the same `checkpoint` file runs only the trials that it lacks.
     """
-    check_grid(vary)
+    check_grid(vary, program.detuning)
+    for name in sorted(vary.keys() & KNOBS.keys() - knobs_of(program).keys()):
+        warn(f"`{name}` changes nothing here, since the query has no atom of that weight.")
     if not 1 <= (count := math.prod(map(len, vary.values()))) <= MAX_TRIALS:
         raise InputError(f"The sweep has {count} points. Give 1 to {MAX_TRIALS}.")
     ledger = _ledger(
@@ -140,11 +143,11 @@ def sweep(
 
 def _ledger(program: Program, checkpoint: PathLike | None, seed: int, **running: Any) -> Ledger:
     check_options(seed=seed, **running)
-    return Ledger(Bench(program, running), checkpoint)
+    return Ledger(Bench(program, final_levels(program), running), checkpoint)
 
 
-def _settings(point: np.ndarray) -> dict[str, float]:
+def _settings(knobs: Mapping[str, Knob], point: np.ndarray) -> dict[str, float]:
     return {
         name: round(knob.neutral + knob.step * float(x), 4)
-        for (name, knob), x in zip(KNOBS.items(), point, strict=True)
+        for (name, knob), x in zip(knobs.items(), point, strict=True)
     }

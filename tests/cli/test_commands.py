@@ -35,7 +35,7 @@ def test_program_shows_its_margins_and_cost(camera):
     assert "ground state  optimal" in shown
     document = camera("program or.json -o program.json --schedule paper --json").json
     assert not document["checked"]
-    assert document["ground_state"].keys() == {"optimal", "gap", "exact"}
+    assert document["ground_state"].keys() == {"optimal", "gap", "exact", "unexcited_anchors"}
     assert document["margins"]["largest_detuning"] == pytest.approx(47.75, abs=0.01)
 
 
