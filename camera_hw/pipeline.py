@@ -90,6 +90,7 @@ def solve(
         device=device,
         schedule=schedule,
         check=check and not exact,
+        detuning="two-level" if exact else detuning,  # a proof needs no room for anchors
     )
     if query.decided:
         return settle(query)
@@ -149,7 +150,7 @@ def program_for(
 ) -> Program:
     """The first half of `solve`: the program of a query. `options` are those of `query_for`."""
     check_program_options(detuning, pitch)
-    query = query_for(source, pins, **options)
+    query = query_for(source, pins, detuning=detuning, **options)
     shared = {name: options[name] for name in ("device", "schedule", "check") if name in options}
     return build_program(query.layout, query.pins, detuning=detuning, pitch=pitch, tile=tile, **shared)
 

@@ -89,6 +89,7 @@ def _option(name: str, kind: Any, default: Any, metavar: str | None, text: str) 
 # fmt: off
 _SEED = _option("seed", int | None, None, "N", "Seeds the layout (default 0) and the shots (default fresh).")
 _CHECK = _option("check", bool, True, None, "Hold to the device's limits. Only emulators can do without.")
+ROOM = _option("detuning", str, "two-level", "MODE", "The mode to serve: global leaves room for anchors.")
 
 COMPILING = (
     _option("format", str | None, None, "NAME", "Override: bench, blif, aiger, verilog, dimacs or expr."),
@@ -100,7 +101,7 @@ COMPILING = (
 PROGRAMMING = (
     _option("device", str, "aquila", "NAME", _DEVICES),
     _option("schedule", str, "default", "NAME", "default, short, paper, or a TOML schedule."),
-    _option("detuning", str, "two-level", "MODE", "two-level, per-site, or global: anchor atoms in place of the local field."),
+    _option("detuning", str, "two-level", "MODE", "two-level, per-site, or global: anchors, no local field."),
     _option("pitch", float | None, None, "UM", "The lattice spacing in µm. Chosen by default."),
     _option("tile", bool, False, None, "Repeat the layout across the array, for more samples per shot."),
     _CHECK,

@@ -9,7 +9,7 @@ from camera_hw.cli.results import show_result
 from camera_hw.cli.terminal import emit
 
 
-@opt.taking(*opt.COMPILING)
+@opt.taking(*opt.COMPILING, opt.ROOM)
 def compile(
     circuit: opt.CircuitArgument,
     output: opt.Output,

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from threading import Event
 from typing import NamedTuple
 
+import numpy as np
+
 from camera_hw.compiler.anneal.catalogue import catalogue
 from camera_hw.compiler.anneal.cooling import Cycle, Score, cool
 from camera_hw.compiler.anneal.draft import Draft
@@ -51,7 +53,8 @@ class Attempt(NamedTuple):
 class Search:
     """What all attempts share. `networks` are equivalent forms of the circuit, the most promising first.
 
-    `stop` reaches only our own threads; on the caller's executor an attempt runs to its end.
+    `stop` reaches only our own threads; on the caller's executor an attempt runs to its end. `anchored`
+    prices the room for anchors.
     """
 
     networks: tuple[Network, ...]
@@ -61,6 +64,7 @@ class Search:
     seed: int
     anneal: bool
     stop: Event | None
+    anchored: bool = False
 
     def advance(self, lane: int, round_number: int, attempt: Attempt | None) -> Attempt:
         """Start a lane, or anneal its layout once more."""
@@ -75,15 +79,24 @@ class Search:
             )
         per_node = budget.moves if netlist.has_wires else _UNWIRED_MOVES
         moves = min(per_node * len(draft.nodes), _MOST_MOVES) * self.anneal
-        cycle = Cycle(moves, budget.temperature, budget.pull)
+        return self._cooled(netlist, draft, moves, dice)
+
+    def judged(self, attempt: Attempt) -> Attempt:
+        """Another search's layout as it stands, with this one's score."""
+        return self._cooled(attempt.netlist, attempt.draft, 0, new_dice(self.seed))
+
+    def _cooled(self, netlist: Netlist, draft: Draft, moves: int, dice: np.ndarray) -> Attempt:
+        cycle = Cycle(moves, self.budget.temperature, self.budget.pull)
         shapes = catalogue(self.library, kinds_of(netlist))
-        score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint)
+        score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint, self.anchored)
         return Attempt(score, netlist, draft)
 
     def _mapped(self, lane: int) -> Netlist:
         """Taking every merge is usually best, and surely if no wire is left. Half of the lanes vary it."""
         rng = random.Random(f"{self.seed}/{lane}")
         merged = map_cells(self.networks[0], self.library, 1, random.Random(0))
+        if self.anchored and lane % 2:  # three-input gadgets hold light atoms in pockets that wires close
+            return map_cells(self.networks[0], self.library, 1, rng, cones=False)
         if lane % 4 < 2 or not merged.has_wires:
             return merged
         return map_cells(self.networks[-1 if lane % 8 == 7 else 0], self.library, 0.6, rng)

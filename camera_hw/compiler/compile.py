@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor
+from typing import Literal, get_args
 
 from camera_hw.arguments import typed
 from camera_hw.circuit.netlist import Circuit
@@ -16,6 +17,8 @@ from camera_hw.layout.model import Layout
 MAX_GATES = 1200
 MAX_EFFORT = 1000
 
+_Detuning = Literal["two-level", "per-site", "global"]
+
 
 @typed
 def compile_circuit(
@@ -26,15 +29,18 @@ def compile_circuit(
     simplify: bool = True,
     seed: int = 0,
     effort: float = 1.0,
+    detuning: _Detuning = "two-level",
     executor: Executor | None = None,
 ) -> Layout:
     """Encode a circuit as a weighted king subgraph whose optima are its truth table.
 
     With `device`, the layout must fit it. `simplify=False` keeps every gate. Time grows with `effort`, more
     of which never gives a worse layout; 0 skips the annealer. Attempts run on all cores, or on `executor`.
-    The same seed and effort give the same layout wherever they run.
+    The same seed and effort give the same layout wherever they run. `detuning="global"` leaves room for that
+    mode's anchors, which may take a few more atoms.
     """
-    _check(circuit, seed, effort)
+    _check(circuit, seed, effort, detuning)
+    anchored = detuning == "global"
     library, profile = load_gadgets(gadgets), None if device is None else load_device(device)
     plain = to_network(circuit, simplify)
     networks = (rewrite(plain), plain) if simplify else (plain,)
@@ -49,8 +55,11 @@ def compile_circuit(
             "simplify": simplify,
             "seed": int(seed),
             "effort": float(effort),
+            **({"detuning": detuning} if anchored else {}),  # the other modes share one layout
         }
-        return find_layout(circuit, networks, library, window, int(seed), effort, executor, settings)
+        return find_layout(
+            circuit, networks, library, window, int(seed), effort, executor, settings, anchored
+        )
 
     layout = search(profile)
     if profile and not profile.holds(layout.window, len(layout.atoms)):
@@ -66,7 +75,7 @@ def compile_circuit(
     return layout
 
 
-def _check(circuit: Circuit, seed: int, effort: float) -> None:
+def _check(circuit: Circuit, seed: int, effort: float, detuning: str) -> None:
     if (gates := two_input_gates(circuit)) > MAX_GATES:
         raise InputError(
             f"The circuit has {gates} two-input gates, and the compiler takes up to {MAX_GATES}. "
@@ -76,3 +85,5 @@ def _check(circuit: Circuit, seed: int, effort: float) -> None:
         raise InputError(f"The seed is {seed!r}. Give a whole number from 0 up.")
     if not 0 <= effort <= MAX_EFFORT:
         raise InputError(f"The effort is {effort!r}. Give a number from 0 to {MAX_EFFORT}; 1 is the default.")
+    if detuning not in get_args(_Detuning):
+        raise InputError(f"The detuning is {detuning!r}. Choose two-level, per-site or global.")

@@ -6,6 +6,7 @@ More effort adds groups or rounds and changes none that came before, so it can o
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
 from threading import Event
 from typing import Any
 
@@ -36,26 +37,43 @@ def find_layout(
     effort: float,
     executor: Executor | None,
     settings: dict[str, Any],
+    anchored: bool,
 ) -> Layout:
-    if networks[0].nodes or any(output > 1 for output in networks[0].outputs):
-        budget = budget_for(len(networks[0].nodes))
-        groups, survivors = _scaled(budget, effort)
-        stop = Event()
-        search = Search(networks, library, window, budget, seed, effort > 0, None if executor else stop)
-        label = "Placing atoms" + " (first run: building the compiler, about 20 s)" * is_cold(run_moves)
-        with workers(executor, stop) as pool, progress.task(label, groups * sum(survivors)) as advance:
-            finalists = [attempt[1:] for attempt in _race(search, pool, groups, survivors, advance)]
-    else:
+    """If `anchored`, and the smallest layout is short of room for anchors, a second search prices that."""
+
+    def emitted(netlist: Netlist, draft: Draft) -> Layout:
+        return emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), settings)
+
+    if not networks[0].nodes and all(output <= 1 for output in networks[0].outputs):
         nothing = Draft(*new_tables(0, 0), np.zeros((0, 2), dtype=np.int64), 0)
-        finalists = [(Netlist((), tuple(networks[0].outputs)), nothing)]
-    layouts = (
-        emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), settings)
-        for netlist, draft in finalists
-    )
-    # Queries mostly pin outputs to 1, and that deletes more atoms where the port is not negated.
-    return min(
-        layouts, key=lambda layout: sum(port.negated for port in layout.ports if port.role == "output")
-    )
+        return emitted(Netlist((), tuple(networks[0].outputs)), nothing)
+    budget = budget_for(len(networks[0].nodes))
+    groups, survivors = _scaled(budget, effort)
+    stop = Event()
+
+    def winner(search: Search, label: str) -> tuple[Attempt, Layout]:
+        with progress.task(label, groups * sum(survivors)) as advance:
+            finalists = _race(search, pool, groups, survivors, advance)
+        pairs = ((attempt, emitted(attempt.netlist, attempt.draft)) for attempt in finalists)
+        return min(pairs, key=lambda pair: _negated_outputs(pair[1]))
+
+    plain = Search(networks, library, window, budget, seed, effort > 0, None if executor else stop)
+    label = "Placing atoms" + " (first run: building the compiler, about 20 s)" * is_cold(run_moves)
+    with workers(executor, stop) as pool:
+        smallest, layout = winner(plain, label)
+        if not anchored or not effort or smallest.score.excess:
+            return layout
+        search = replace(plain, anchored=True)
+        score = search.judged(smallest).score
+        if not score.cramped:
+            return layout
+        roomy, other = winner(search, "Making room for anchors")
+        return other if roomy.score < score else layout
+
+
+def _negated_outputs(layout: Layout) -> int:
+    """Queries mostly pin outputs to 1, and that deletes more atoms where the port is not negated."""
+    return sum(port.negated for port in layout.ports if port.role == "output")
 
 
 def _scaled(budget: Budget, effort: float) -> tuple[int, tuple[int, ...]]:
@@ -88,4 +106,4 @@ def _race(
         if search.window and fewest > 2 * math.prod(search.window):
             break  # no further round could bring this into the window
     ranked = sorted(attempts.values(), key=lambda attempt: attempt.score)
-    return [attempt for attempt in ranked if attempt.score[:2] == ranked[0].score[:2]]
+    return [attempt for attempt in ranked if attempt.score[:3] == ranked[0].score[:3]]

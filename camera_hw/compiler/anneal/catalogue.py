@@ -15,7 +15,7 @@ from camera_hw.gadgets.library import GadgetLibrary, choices
 from camera_hw.gadgets.matching import Logic, Match, exits
 
 # Columns of `shapes[variant, atom]`. Taps come first among a variant's atoms.
-DX, DY, SLOT, NEGATED, EXITS, DEGREE = range(6)
+DX, DY, SLOT, NEGATED, EXITS, DEGREE, WEIGHT = range(7)
 # Columns of `specs[variant]`. SUPPLY packs the number of taps on each slot into four bits.
 SIZE, TAPS, SUPPLY, OWN_TAILS = range(4)
 
@@ -58,7 +58,7 @@ def atom_order(match: Match) -> list[int]:
 
 @lru_cache(maxsize=64)
 def catalogue(library: GadgetLibrary, logics: tuple[Logic, ...]) -> Catalogue:
-    stub_shapes = np.zeros((8 * STUBS, MAX_GADGET_ATOMS, 6), dtype=np.int16)
+    stub_shapes = np.zeros((8 * STUBS, MAX_GADGET_ATOMS, WEIGHT + 1), dtype=np.int16)
     stub_shapes[:, 0, EXITS], stub_shapes[8:, 0, NEGATED] = 255, 1
     shapes, specs = [stub_shapes], [np.tile([1, 1, 1, 0], (8 * STUBS, 1))]
     matches: list[Match] = []
@@ -85,15 +85,15 @@ def _deck(options: list[Match]) -> np.ndarray:
 
 @lru_cache(maxsize=1 << 14)
 def _variants(match: Match) -> tuple[np.ndarray, np.ndarray]:
-    sites = match.gadget.sites
+    sites, weights = match.gadget.sites, match.gadget.weights
     centre_x, centre_y = (round(sum(axis) / len(sites)) for axis in zip(*sites, strict=True))
     degree = Counter(atom for edge in king_edges(sites) for atom in edge)
-    shapes = np.zeros((8, MAX_GADGET_ATOMS, 6), dtype=np.int16)
+    shapes = np.zeros((8, MAX_GADGET_ATOMS, WEIGHT + 1), dtype=np.int16)
     for symmetry in range(8):
         placed = tuple(turned(x - centre_x, y - centre_y, symmetry) for x, y in sites)
         ways = exits(placed)
         shapes[symmetry, : len(sites)] = [
-            (*placed[atom], match.slots[atom], match.negated[atom], ways[atom], degree[atom])
+            (*placed[atom], match.slots[atom], match.negated[atom], ways[atom], degree[atom], weights[atom])
             for atom in atom_order(match)
         ]
     tapped = Counter(match.slots[atom] for atom in match.taps)

@@ -44,11 +44,16 @@ class Netlist:
         return [tuple(int(terminals[net] > 1) for net in cell.nets) for cell in self.cells]
 
 
-def map_cells(network: Network, library: GadgetLibrary, greed: float, rng: random.Random) -> Netlist:
-    """One cell per gate, then each merge that the library allows, taken with probability `greed`."""
+def map_cells(
+    network: Network, library: GadgetLibrary, greed: float, rng: random.Random, cones: bool = True
+) -> Netlist:
+    """One cell per gate, then each merge that the library allows, taken with probability `greed`.
+
+    Without `cones`, no cell has three inputs.
+    """
     cover = _Cover(network, library)
     cover.merge_siblings(greed, rng)
-    if network.simplify:
+    if cones and network.simplify:
         cover.merge_cones(greed, rng)
     cells = list(cover.cells.values())
     carried = {net for cell in cells for net in cell.nets}
