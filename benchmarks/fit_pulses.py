@@ -1,173 +1,183 @@
-"""Fit the built-in pulses, and the aims by which detunings and anchors are chosen, on random circuits alone.
+"""Fit the `default` and `global` pulses by gradient descent, on queries of random circuits alone.
 
-From the project's root: python -m benchmarks.fit_pulses default|per-site|short|global [GENERATIONS]
-It prints what goes into schedules/NAME.toml, program/detunings.py and program/anchors/place.py.
+From the project's root: python -m benchmarks.fit_pulses default|global [STEPS]
+It prints the fields of schedules/NAME.toml.
 """
 
-import math
 import sys
 import warnings
-from typing import Any, NamedTuple
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
-from cmaes import CMA
 
 import camera_hw as cam
+from benchmarks.adjoint import sensitivities
 from benchmarks.compiler import SHARED
-from benchmarks.training import queries, shares
-from camera_hw.program import landscape
-from camera_hw.program.anchors import place
-from camera_hw.program.detunings import AIMS
-from camera_hw.program.spectrum import low_states
+from benchmarks.training import anchors_as_field, optima, queries, shares
+from camera_hw.backends.emulator.basis import Basis
+from camera_hw.backends.emulator.plan import make_plan
+from camera_hw.backends.emulator.wave import Atoms
+from camera_hw.backends.noise import draw_realisation
+from camera_hw.backends.pulse import cut_into_steps
+from camera_hw.program.hamiltonian import Hamiltonian, Series
 
-POPULATION = 12
 AQUILA = cam.load_device()
+# The field that stands for the anchors has only the errors of their positions.
+_LOCAL = {name: 0 for name in type(AQUILA.noise).model_fields if name.startswith("local_")} | {
+    "local_gain": 1
+}
+NO_LOCAL_ERRORS = AQUILA.model_copy(update={"noise": AQUILA.noise.model_copy(update=_LOCAL)})
+# Ω is 0 from 3.95 µs, so that the local field can return to 0.
+TIMES = np.array(
+    [0, 0.07, 0.15, 0.25, 0.35, 0.5, 0.7, 0.9, *np.arange(1.2, 3.1, 0.3), 3.2, 3.4, 3.55, 3.7, 3.85, 3.95, 4]
+).round(2)
+RATES = np.array([0.12, 0.25, 0.006])  # of Adam, for Ω, the offset and the bias
+BATCH = 6
 
 
 class Case(NamedTuple):
-    """`draws` realisations of the noise, if any, with local gains up to `gain`, score `batch` queries."""
+    """The score is the optimal share, less `worry` times the misses cubed, plus `evenness` times the optima's
+    mean logarithm. Queries that start below `hopeless` fail by their layout, and no pulse mends them."""
 
-    mode: Any
-    schedule: str
-    fields: tuple[str, ...]
+    mode: str
     atoms: tuple[int, int]
-    batch: int
-    draws: int = 0
-    gain: float = 1
-    evenness: float = 0
+    noisy: bool
+    worry: float
+    evenness: float
+    hopeless: float
+    held: tuple[float, float]
 
 
+# Each pulse's slow stretch is `held` where it starts. That place was chosen with the full adder's sum 1, carry 1
+# in view: left free, the stretch moves, which gains random circuits a few points and costs that query thirty.
 CASES = {
-    "default": Case("two-level", "default", ("rabi", "offset", "bias", "aim"), (11, 19), 8, evenness=0.04),
-    "per-site": Case("per-site", "default", ("aim",), (11, 19), 8, evenness=0.1),
-    "short": Case(
-        "two-level", "short", ("rabi", "offset", "bias", "duration"), (8, 17), 6, draws=6, gain=1.3
+    "default": Case("two-level", (15, 21), False, 10, 0.05, 0.55, held=(0.9, 2.7)),
+    "global": Case("global", (16, 21), True, 3, 0.03, 0.25, held=(0.9, 3)),
+}
+# Times, Ω, offset and bias.
+STARTS = {
+    "default": (
+        [0, 0.1, 0.25, 0.5, 0.9, 1.8, 2.7, 3.2, 3.6, 3.8, 3.95],
+        [0, 14, 15.7, 15.7, 15.7, 15.7, 15.7, 13.5, 7.5, 3.5, 0],
+        [-60, -55, -16, -5, -4, -4, -3, 0, 0, 0, 0],
+        [0, 0, 0, 0.24, 0.53, 0.71, 0.82, 0.91, 1, 1, 1],
     ),
-    "global": Case(
-        "global", "global", ("rabi", "offset", "aim", "prices"), (9, 15), 6, draws=1, evenness=0.05
+    "global": (
+        [0, 0.07, 0.15, 0.25, 0.35, 0.5, 0.9, 3, 3.4, 3.7, 3.85, 3.95],
+        [0, 7.5, 15.3, 15.8, 15.8, 15.8, 15.8, 15.5, 11, 5.6, 2.2, 0],
+        [-45.5, -41.5, -30.5, -14, -4, 1, 0, 0, 0, 0, 0, 0],
+        [0, 0, 0, 0, 0.05, 0.2, 0.55, 0.8, 0.9, 1, 1, 1],
     ),
 }
-# A step of each field at each control point of the pulse, and of each aim: added, or as a logarithm.
-CONTROLS = np.array([0, 0.12, 0.3, 0.5, 0.7, 0.88, 1])
-STEPS = {"rabi": 1.5, "offset": 2.5, "bias": 0.06}
-ADDED = {"light": 0.025, "heavy": 0.05, "tail_share": 0.12, "drive": 0.06, "lag": 0.05, "early": 0.15}
-SCALED = {"spring": 0.5, "evenness": 0.7, "anchor": 0.4, "strain": 0.6, "bearable": 0.15}
 
 
-class Candidate(NamedTuple):
-    schedule: cam.Schedule
-    aim: landscape.Aim
-    prices: Any
+class Example:
+    """One query's register and final detunings, under any pulse."""
 
+    def __init__(self, program: cam.Program) -> None:
+        self.pulse, self.anchors = program.hamiltonian, program.anchors
+        final = self.pulse.detunings(self.pulse.freeze_time)
+        self.top, self.spread = final.max(), np.ptp(final)
+        self.plan = make_plan(anchors_as_field(self.pulse, self.anchors), AQUILA.c6, "fast", refine=False)
+        self.basis = Basis(self.plan.cut)
+        self.optima = [np.flatnonzero(self.basis.states == optimum) for optimum in optima(program.query)]
+        self.share = shares(program).optimal
 
-def candidate(case: Case, start: Candidate, point: np.ndarray) -> tuple[Candidate, int]:
-    """What a point of the search stands for, and how many of its coordinates that took."""
-    left = list(point)
+    def urgency(self, case: Case) -> float:
+        """The score's slope along the optimal share."""
+        return 1 + 3 * case.worry * min(1 - self.share, 0.35) ** 2
 
-    def moved(figures: Any) -> Any:
-        changes = {}
-        for name, value in figures._asdict().items():
-            if name in ADDED:
-                changes[name] = min(max(0, value + ADDED[name] * left.pop()), 0.9 if name == "early" else 9)
-            elif name in SCALED:
-                changes[name] = max(value, 0.3 * (name == "evenness")) * math.exp(SCALED[name] * left.pop())
-        return figures._replace(**{name: round(float(value), 3) for name, value in changes.items()})
+    def played(self, knots: np.ndarray) -> Hamiltonian:
+        rabi, offset, bias = knots.T
 
-    waves, end = start.schedule.model_dump(include=set(STEPS)), start.schedule.rabi.times[-1]
-    stretch = min(4 / end, math.exp(0.15 * left.pop())) if "duration" in case.fields else 1
-    knots = np.unique(np.concatenate([wave["times"] for wave in waves.values()]))
-    gaps = np.maximum(0.05, np.floor(np.diff(knots) * stretch * 100 + 1e-6) / 100)
-    stretched = np.append(0, gaps.cumsum()).round(2)
-    for name, wave in waves.items():
-        times, values = np.interp(wave["times"], knots, stretched), np.array(wave["values"])
-        if name in case.fields:
-            # The ends stay: the sweep starts far below resonance, and ends on the chosen detunings.
-            heights = [0, *(STEPS[name] * left.pop() for _ in CONTROLS[1:-1]), 0]
-            bump = np.interp(np.array(wave["times"]) / end, CONTROLS, heights)
-            values = values + bump * ((values != 0) | (name == "offset"))
-            values = values.clip(*{"rabi": (0, 15.7), "bias": (0, 1.1)}.get(name, (-125, 125)))
-        if name == "rabi":
-            values = np.minimum(values, (249 * np.abs(times[:, None] - times) + values).min(axis=1))
-        waves[name] = {
-            "times": times.tolist(),
-            "values": (values.round(2 if name == "bias" else 1) + 0).tolist(),
-        }
-    found = Candidate(
-        cam.Schedule(name=case.schedule, **waves),
-        moved(start.aim) if "aim" in case.fields else start.aim,
-        moved(start.prices) if "prices" in case.fields else start.prices,
-    )
-    return found, len(point) - len(left)
+        def series(values: np.ndarray) -> Series:
+            return Series(tuple(map(Decimal, map(str, TIMES))), tuple(map(Decimal, values.tolist())))
 
+        local = self.pulse.local and series(-self.spread * bias)
+        return replace(self.pulse, rabi=series(rabi), detuning=series(offset + self.top * bias), local=local)
 
-def score(case: Case, tried: Candidate, query: cam.Query, seed: int) -> float:
-    """A logarithm, so that a query that fails counts for more than one that could do a little better."""
-    AIMS[case.mode], place.PRICES, device = tried.aim, tried.prices, AQUILA
-    try:
-        program = cam.build_program(
-            query.layout, query.pins, device=device, detuning=case.mode, schedule=tried.schedule
+    def slopes(self, knots: np.ndarray, case: Case, random: np.random.Generator) -> np.ndarray:
+        """Under noise, each call draws the errors that last a whole shot; jumps hardly depend on the pulse."""
+        moved = (
+            random.normal(0, AQUILA.noise.thermal_position_error, self.pulse.positions.shape)
+            if case.noisy
+            else 0
         )
-    except cam.InputError:
-        return math.log(0.05)
-    noise = device.noise.model_copy(update={"local_gain": np.random.default_rng(seed).uniform(1, case.gain)})
-    found = shares(
-        program, device.model_copy(update={"noise": noise}) if case.draws else None, case.draws, seed
-    )
-    # What is left out of `shares`: each anchor must load and be prepared, and it doubles the emulator's work.
-    return (
-        math.log(found.optimal + 0.1) + case.evenness * math.log(found.rarest + 0.01) - 0.02 * program.anchors
-    )
+        pulse = anchors_as_field(self.played(knots), self.anchors, moved)
+        steps = cut_into_steps(pulse, self.plan.longest_step)
+        atoms = Atoms.ideal(pulse, AQUILA.c6, steps)
+        if case.noisy:
+            atoms = draw_realisation(
+                pulse, NO_LOCAL_ERRORS, steps, np.ones(len(pulse.sites), bool), random
+            ).atoms
+
+        def weigh(probabilities: np.ndarray) -> np.ndarray:
+            each, weights = [probabilities[states].sum() for states in self.optima], 0 * probabilities
+            self.share = sum(each)
+            for states, share in zip(self.optima, each, strict=True):
+                weights[states] = self.urgency(case)
+                weights[states] += case.evenness * (len(each) > 1) / len(each) / (share + 0.005)
+            return weights
+
+        times, slopes = sensitivities(self.basis, steps, atoms, weigh)
+        hats = np.array([np.interp(times, TIMES, peak) for peak in np.eye(len(TIMES))])
+        rabi, detuning, local = (hats @ slopes).T
+        return np.column_stack([rabi, detuning, self.top * detuning - self.spread * local])
 
 
-def remember_low_states() -> None:
-    """Listing them would take most of the time, and the list hardly changes with the aim."""
-    known: dict[bytes, Any] = {}
-
-    def listed(
-        sites: np.ndarray, weights: np.ndarray, coupling: np.ndarray, *more: Any, **options: Any
-    ) -> Any:
-        if (key := weights.tobytes() + coupling.tobytes()) not in known:
-            known[key] = low_states(sites, weights, coupling, *more, **options)
-        return known[key]
-
-    landscape.low_states = listed
+def examples(case: Case) -> list[Example]:
+    found = []
+    for query in queries(*case.atoms)[:: 1 + case.noisy]:
+        try:
+            found.append(Example(cam.build_program(query.layout, query.pins, detuning=case.mode)))
+        except cam.InputError:
+            continue
+    return [example for example in found if example.share > case.hopeless]
 
 
-def main(name: str, generations: int) -> None:
-    case, dice = CASES[name], np.random.default_rng(0)
-    start = Candidate(cam.load_schedule(case.schedule), AIMS[case.mode], place.PRICES)
-    remember_low_states()
-    place.ROUNDS = 3
-    pool = queries(*case.atoms)
-    # Queries that do badly are drawn more often.
-    need = 1.25 - np.exp([score(case._replace(draws=0, evenness=0), start, query, 0) for query in pool]).clip(
-        max=1.1
-    )
-    search = CMA(np.zeros(candidate(case, start, np.zeros(99))[1]), 0.8, seed=0, population_size=POPULATION)
-    means = []
-    for generation in range(generations):
-        batch = [
-            (pool[k], int(dice.integers(2**32)))
-            for k in dice.choice(len(pool), case.batch, False, need / need.sum())
-        ]
+def legal(knots: np.ndarray) -> np.ndarray:
+    """Within Aquila's limits, and ending on the final detunings."""
+    knots = knots.clip([0, -90, 0], [15.8, 40, 1.3])
+    knots[0, [0, 2]], knots[-2:] = 0, [[0, 0, 1], [0, 0, 0]]
+    knots[:, 0] = (245 * np.abs(TIMES[:, None] - TIMES) + knots[:, 0]).min(axis=1)
+    return knots
 
-        def loss(point: np.ndarray, batch: list[tuple[cam.Query, int]] = batch) -> float:
-            tried = candidate(case, start, point)[0]
-            return -float(np.mean([score(case, tried, query, seed) for query, seed in batch]))
 
-        search.tell([(point, loss(point)) for point in (search.ask() for _ in range(POPULATION))])
-        means.append(search.mean)
-        if generation % 10 == 9:
-            # Each generation sees other queries, so the mean wanders about the optimum.
-            best = candidate(case, start, np.mean(means[-len(means) // 3 :], axis=0))[0]
-            print(f"{generation + 1}: gain {loss(0 * search.mean) - loss(search.mean):+.3f} on this batch")
+def fitted(name: str, count: int) -> np.ndarray:
+    case, random, start = CASES[name], np.random.default_rng(0), STARTS[name]
+    pool = examples(case)
+    knots = legal(np.column_stack([np.interp(TIMES, start[0], field) for field in start[1:]]))
+    mean, square = np.zeros((2, *knots.shape))
+    for step in range(count):
+        if step % 50 == 0:
+            seen = np.array([example.share for example in pool])
             print(
-                best.schedule.model_dump_json(include=set(STEPS)), best.aim, best.prices, sep="\n", flush=True
+                f"{step}: {len(pool)} queries, mean {seen.mean():.3f}, lowest tenth {np.quantile(seen, 0.1):.3f}"
             )
+        # The queries with the steepest slopes are drawn most often, and count for less when they are.
+        need = np.array([example.urgency(case) for example in pool]) ** 0.75
+        chosen = random.choice(len(pool), BATCH, p=need / need.sum())
+        slopes = sum(pool[k].slopes(knots, case, random) * need.mean() / need[k] for k in chosen)
+        slopes[(case.held[0] <= TIMES) & (case.held[1] >= TIMES)] = 0
+        slopes[:, 2] *= case.mode != "global"  # with no local field, the offset alone shapes the sweep
+        mean, square = 0.85 * mean + 0.15 * slopes, 0.98 * square + 0.02 * slopes**2
+        # Knots that hardly matter must not wander as far as those that do.
+        scale = np.sqrt((square + 0.2 * square.mean(axis=0)) / (1 - 0.98 ** (step + 1))) + 1e-12
+        knots = legal(knots + 2 * (1 - step / count) * RATES * mean / scale)
+    return knots
+
+
+def main(name: str, count: int) -> None:
+    for field, values, digits in zip(
+        ("rabi", "offset", "bias"), fitted(name, count).T, (1, 1, 2), strict=True
+    ):
+        print(f"\n[{field}]\ntimes = {TIMES.tolist()}\nvalues = {(values.round(digits) + 0).tolist()}")
 
 
 if __name__ == "__main__":
     if not SHARED.is_dir():
         sys.exit(f"Skipped: {SHARED} is absent.")
     warnings.simplefilter("ignore")
-    main(sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 60)
+    main(sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 90)

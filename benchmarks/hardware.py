@@ -1,6 +1,6 @@
 """The noise model against real tasks, each family predicted from a fit that left it out.
 
-From the project's root: python -m benchmarks.hardware [sweeps] [quenches] [local] [mps] [mps72]
+From the project's root: python -m benchmarks.hardware [sweeps] [quenches] [local] [mps] [mps72] [mps-local]
 The fits are kept in build/hardware; delete that folder after changing the model.
 """
 
@@ -65,11 +65,13 @@ def fit_all(names: list[str]) -> None:
 
 
 @cache
-def compare(path: Path, device: cam.Device | None, backend: str = "emulator") -> Comparison:
+def compare(
+    path: Path, device: cam.Device | None, backend: str = "emulator", accuracy: str = "fast"
+) -> Comparison:
     """As a user would run the task's program. Without a device, there is no noise."""
     (task,) = read_tasks([path])
     observables = Observables(task.hamiltonian, cam.load_device().c6, task.rydberg)
-    options = {"backend": backend, "accuracy": "fast" if backend == "emulator" else None}
+    options = {"backend": backend, "accuracy": accuracy}
     ahs = json.loads(path.read_text())["ahs"]
     shots = cam.run(ahs, device=device, noise=bool(device), shots=SHOTS, seed=1, check=False, **options)
     bits = shots.rydberg_array()[shots.loaded_array().all(axis=1)]
@@ -123,12 +125,10 @@ def local() -> None:
     judge(
         "chain-local", [(path, kept(f"local-{1 - k % 2}")) for k, path in enumerate(files("chain-local-*"))]
     )
-    # Too large for the fit, so the shipped profile has seen none of their dynamics.
-    judge("honeycomb-local", [(path, cam.load_device()) for path in files("honeycomb-local-*")], others=False)
 
 
-def on_mps(*numbers: str) -> None:
-    peak, device = [0], without("honeycomb")
+def on_mps(pattern: str, device: cam.Device, accuracy: str = "standard") -> None:
+    peak = [0]
 
     def watch() -> None:
         while True:
@@ -137,18 +137,20 @@ def on_mps(*numbers: str) -> None:
             time.sleep(2)
 
     threading.Thread(target=watch, daemon=True).start()
-    for path in files(*(f"honeycomb-large-{number}" for number in numbers)):
-        start, found = time.perf_counter(), compare(path, device, "mps")
+    for path in files(pattern):
+        start, found = time.perf_counter(), compare(path, device, "mps", accuracy)
         cost = f"{time.perf_counter() - start:.0f} s, {peak[0] / 1e9:.1f} GB"
-        print(f"{found.sites} atoms on mps: {errors([found])}; {cost}", flush=True)
+        print(f"{path.stem}, {found.sites} atoms on mps: {errors([found])}; {cost}", flush=True)
 
 
 SECTIONS = {
     "sweeps": sweeps,
     "quenches": lambda: families(QUENCHES, "All quenches"),
     "local": local,
-    "mps": lambda: on_mps("04", "05"),
-    "mps72": lambda: on_mps("07"),
+    "mps": lambda: on_mps("honeycomb-large-0[45]", without("honeycomb")),
+    "mps72": lambda: on_mps("honeycomb-large-07", without("honeycomb"), "fast"),
+    # Too large for a fit, so the shipped profile has seen none of their dynamics.
+    "mps-local": lambda: on_mps("honeycomb-local-*", cam.load_device(), "fast"),
 }
 
 if __name__ == "__main__":

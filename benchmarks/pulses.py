@@ -1,111 +1,158 @@
-"""Optimal shots under the default, the tuned and the paper's pulse, and the multiplier's ground states.
+"""Optimal shots in each detuning mode, what they cost under noise, and the multiplier's ground states.
 
-From the project's root: python -m benchmarks.pulses [default] [short] [tuned] [paper] [ground] [random]
+From the project's root: python -m benchmarks.pulses [clean] [cost] [random] [tuned] [paper] [multiplier] [anchors]
 """
 
 import statistics
 import sys
 import time
+import warnings
+from functools import cache
 from itertools import product
+
+import numpy as np
 
 import camera_hw as cam
 from benchmarks.compiler import SHARED, random_bench
 
 SHOTS = 4000
+MODES = "two-level", "per-site", "global"
 ADDER = [{"O1": total, "O2": carry} for carry, total in product((0, 1), repeat=2)]
+AQUILA = cam.load_device()
 
 
+@cache
 def compiled(name: str, **options: object) -> cam.Layout:
     return cam.compile_circuit(cam.read_circuit(name), device="aquila", **options)
 
 
-def measured(
-    layout: cam.Layout, pins: dict[str, int], *, noise: bool = False, **options: object
-) -> cam.Result:
-    return cam.decode(cam.run(cam.build_program(layout, pins, **options), shots=SHOTS, seed=1, noise=noise))
+def measured(layout: cam.Layout, pins: dict[str, int], **options: object) -> cam.Result:
+    return cam.decode(cam.run(cam.build_program(layout, pins, **options), shots=SHOTS, seed=1))
 
 
 def optimal(result: cam.Result) -> str:
     return f"{result.shots.optimal / result.shots.loaded:.1%}"
 
 
-def row(
-    name: str, layout: cam.Layout, pins: dict[str, int], schedules: dict[str, cam.Schedule] | None = None
-) -> None:
-    """Two-level and per-site without noise, then both with noise."""
-    results = [
-        measured(
-            layout, pins, noise=noise, detuning=mode, schedule=schedules[mode] if schedules else "default"
+def clean() -> None:
+    """A solution that was never sampled makes the rarest share 0."""
+    print("| Query | Atoms + anchors | Optimal: two-level, per-site, global | | | Rarest: the same | | |")
+    for name, pins in [("three-gate", {"O1": 1}), ("three-gate", {}), *product(["full-adder"], ADDER)]:
+        results = [measured(compiled(name, detuning=mode), pins, detuning=mode) for mode in MODES]
+        solutions = cam.solve(compiled(name), pins, backend="exact").distinct_witnesses
+        rarest = [each.witnesses[-1].count / SHOTS * (len(each.witnesses) == solutions) for each in results]
+        atoms = f"{len(results[0].densities)} + {results[-1].anchors.count}"
+        shares = [*map(optimal, results), *(f"{share:.1%}" for share in rarest)]
+        print(
+            f"| {name}, {pins or 'free'}, {solutions} solutions | {atoms} | {' | '.join(shares)} |",
+            flush=True,
         )
-        for noise in (False, True)
-        for mode in ("two-level", "per-site")
-    ]
-    clean, noisy = results[0], results[2]
-    query = (
-        " ".join(f"{port}={bit}" for port, bit in pins.items()) or f"free, {len(clean.witnesses)} rows seen"
-    )
-    rates = " | ".join(f"{rate.value:.1%}" for rate in (noisy.witness_rate, noisy.random_rate))
+
+
+def cost() -> None:
+    """A cost is the price of a shot over the share of all shots, loaded or not, and untiled."""
+    worlds = {
+        "measured": {},
+        "no leak or dephasing": {"local_leak": 0, "local_dephasing": 0},
+        "measured, gain 1.3": {"local_gain": 1.3},
+    }
+    choices = ("global", "default"), ("two-level", "short"), ("per-site", "short"), ("two-level", "default")
+    for (mode, pulse), (world, changes) in product(choices, worlds.items()):
+        if mode == "global" and changes:
+            continue
+        device = AQUILA.model_copy(update={"noise": AQUILA.noise.model_copy(update=changes)})
+        start, counts = time.perf_counter(), []
+        for name, pins in [("three-gate", {"O1": 1}), *product(["full-adder"], ADDER)]:
+            program = cam.build_program(compiled(name, detuning=mode), pins, detuning=mode, schedule=pulse)
+            shots = cam.decode(cam.run(program, shots=SHOTS, seed=1, noise=True, device=device)).shots
+            counts.append((shots.loaded, shots.witness, shots.optimal))
+        loaded, witness, best = np.array(counts).T
+        cents = 100 * AQUILA.price.shot * SHOTS / np.maximum([witness, best], 1)
+        print(
+            f"{mode}, {pulse}, {world} ({time.perf_counter() - start:.0f} s). Three-gate and the adder's queries:"
+            f"\n    optimal {(best / loaded).round(3)}, adder's mean {np.mean((best / loaded)[1:]):.3f}"
+            f"\n    witness {(witness / loaded).round(3)}"
+            f"\n    cents for a witness and an optimal sample: three-gate {cents[:, 0].round(1)}, "
+            f"adder's mean {cents[:, 1:].mean(axis=1).round(1)}",
+            flush=True,
+        )
+
+
+def random() -> None:
+    """Circuits that nothing was fitted on, with every port free."""
+    for mode in MODES if SHARED.is_dir() else ():
+        results = []
+        for seed in range(100, 120):
+            circuit = cam.parse_circuit(random_bench(3, seed), format="bench")
+            layout = cam.compile_circuit(circuit, simplify=False, device="aquila", detuning=mode)
+            results.append(measured(layout, {}, detuning=mode))
+        shares = [result.optimal_rate.value for result in results]
+        seen = np.mean([len(result.witnesses) / 2 ** len(result.witnesses[0].inputs) for result in results])
+        print(f"{mode}: mean {statistics.mean(shares):.1%}, least {min(shares):.1%}; {seen:.1%} of rows seen")
+
+
+def tuned() -> None:
+    for pins in ADDER:
+        start, adder = time.perf_counter(), compiled("full-adder")
+        schedule = cam.tune(cam.build_program(adder, pins)).schedule
+        print(
+            f"{pins}: {optimal(measured(adder, pins, schedule=schedule))}, {time.perf_counter() - start:.0f} s"
+        )
+
+
+def paper() -> None:
+    layout = compiled("three-gate", gadgets="paper", simplify=False)
+    for pins, published in (({"O1": 1}, "54.6% and 98.6%"), ({}, "58.0% and 98.8%")):
+        for pitch in (4.5, 5):
+            result = measured(layout, pins, schedule="paper", pitch=pitch)
+            print(
+                f"Paper's pulse and gadgets, {pins or 'free'}, {len(result.densities)} atoms, "
+                f"{pitch} µm: {optimal(result)} optimal, "
+                f"{result.shots.independent / SHOTS:.1%} independent (paper: {published})"
+            )
+
+
+def multiplier() -> None:
+    programs = {}
+    for mode, number in product(MODES, (1, 2, 3, 4, 6, 9)):
+        pins = {f"O{k + 1}": number >> k & 1 for k in range(4)}
+        programs[mode, number] = built = cam.build_program(
+            compiled("multiplier", detuning=mode), pins, detuning=mode
+        )
+        print(
+            f"Product {number}, {mode}, {len(built.query.atoms)} + {built.anchors}: {cam.ground_state(built)}"
+        )
+    start = time.perf_counter()
+    result = cam.decode(cam.run(programs["global", 6], backend="mps", noise=True, shots=SHOTS, seed=1))
     print(
-        f"| {name}, {query} | {len(clean.densities)} | {' | '.join(map(optimal, results))} | {rates} |",
-        flush=True,
+        f"Product 6, global, on mps with noise, in {time.perf_counter() - start:.0f} s: optimal "
+        f"{result.optimal_rate}, witness {result.witness_rate}, guessing {result.random_rate.value:.1%}"
     )
 
 
-def random_queries() -> None:
-    """Circuits that the default pulse was not fitted on."""
-    shares: dict[str, list[float]] = {"two-level": [], "per-site": []}
-    for seed in range(100, 120):
-        circuit = cam.parse_circuit(random_bench(3, seed), format="bench")
-        layout = cam.compile_circuit(circuit, simplify=False, effort=0.25)
-        if cam.solve(layout, backend="exact").verdict == "sat":
-            for mode, found in shares.items():
-                found.append(measured(layout, {circuit.outputs[0]: 1}, detuning=mode).optimal_rate.value)
-    for mode, found in shares.items():
-        summary = f"mean {statistics.mean(found):.1%}, least {min(found):.1%}"
-        print(f"{len(found)} satisfiable random circuits, {mode}: {summary}")
-
-
-def main() -> None:
-    parts = sys.argv[1:] or ["default", "short", "tuned", "paper", "ground", "random"]
-    adder = compiled("full-adder")
-    print("| Query | Atoms | Two-level | Per-site | Both, with noise | | Witness, noise | Guessing |")
-    print("|---" * 8 + "|")
-    if "default" in parts:
-        for name, options in (("three-gate", {}), ("three-gate --no-simplify", {"simplify": False})):
-            layout = compiled("three-gate", **options)
-            for pins in ({"O1": 1}, {}):
-                row(name, layout, pins)
-        for pins in ADDER:
-            row("full-adder", adder, pins)
-    if "short" in parts:
-        short = dict.fromkeys(("two-level", "per-site"), cam.load_schedule("short"))
-        row("three-gate, short", compiled("three-gate"), {"O1": 1}, short)
-        row("full-adder, short", adder, ADDER[1], short)
-    if "tuned" in parts:
-        for pins in ADDER:
-            start = time.perf_counter()
-            modes = ("two-level", "per-site")
-            tuned = {mode: cam.tune(cam.build_program(adder, pins, detuning=mode)).schedule for mode in modes}
-            row(f"full-adder, tuned (both in {time.perf_counter() - start:.0f} s)", adder, pins, tuned)
-    if "paper" in parts:
-        layout = compiled("three-gate", gadgets="paper", simplify=False)
-        for pins, published in (({"O1": 1}, "54.6% and 98.6%"), ({}, "58.0% and 98.8%")):
-            for pitch in (4.5, 5):
-                result = measured(layout, pins, schedule="paper", pitch=pitch)
-                print(
-                    f"Paper's pulse and gadgets, {pins or 'free'}, {len(result.densities)} atoms, "
-                    f"{pitch} µm: {optimal(result)} optimal, "
-                    f"{result.shots.independent / SHOTS:.1%} independent (paper: {published})"
-                )
-    if "ground" in parts:
-        multiplier = compiled("multiplier")
-        for number, mode in product((1, 2, 3, 4, 6, 9), ("two-level", "per-site")):
-            pins = {f"O{k + 1}": number >> k & 1 for k in range(4)}
-            program = cam.build_program(multiplier, pins, detuning=mode)
-            print(f"Product {number}, {mode}: {cam.ground_state(program)}")
-    if "random" in parts and SHARED.is_dir():
-        random_queries()
+def anchors() -> None:
+    """Placing them, on layouts that nearly fill the device; and tiles."""
+    for gates, device in ((8, "aquila"), (10, "aquila"), (13, "aquila-tall")) * SHARED.is_dir():
+        for seed in range(3):
+            circuit = cam.parse_circuit(random_bench(gates, seed), format="bench")
+            layout, start = cam.compile_circuit(circuit, simplify=False, device=device), time.perf_counter()
+            try:
+                outcome = f"{cam.build_program(layout, {}, detuning='global', device=device).anchors} anchors"
+            except cam.InputError as error:
+                outcome = str(error)[:40]
+            print(f"{len(layout.atoms)} atoms on {device}: {time.perf_counter() - start:.1f} s, {outcome}")
+    for (name, pins), mode in product(
+        (("three-gate", None), ("full-adder", ADDER[1])), ("two-level", "global")
+    ):
+        built = (
+            cam.build_program(compiled(name), pins, detuning=mode, tile=True, device=device)
+            for device in ("aquila", "aquila-tall")
+        )
+        print(f"{name}, {mode}: {[program.copies for program in built]} copies")
 
 
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore")
+    for part in (clean, cost, random, tuned, paper, multiplier, anchors):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

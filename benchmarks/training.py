@@ -1,6 +1,8 @@
 """Queries of random circuits to fit pulses on, and exact shares from the emulator's final state."""
 
 import random
+from dataclasses import replace
+from decimal import Decimal
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,14 +14,18 @@ from benchmarks.compiler import random_bench
 from camera_hw.backends.emulator.evolve import evolve
 from camera_hw.backends.emulator.trajectories import Trajectories
 from camera_hw.backends.realisations import make_draws
+from camera_hw.device.interactions import interactions
+from camera_hw.layout.mwis.exact import exact_optima
+from camera_hw.program.hamiltonian import Hamiltonian, Series
 
 KEPT = Path(__file__).resolve().parents[1] / "build" / "training"
-SEEDS = range(24)  # benchmarks/pulses.py judges on 100 and up
+C6 = cam.load_device().c6
+SEEDS = range(100)  # benchmarks/pulses.py judges on 100 and up
 
 
 @cache
 def layouts() -> list[cam.Layout]:
-    """Two to four gates. Every other circuit has a second output."""
+    """The shared tool's circuits of two to four gates, half with a second output; and as many of our own."""
     KEPT.mkdir(parents=True, exist_ok=True)
     found = []
     for seed in SEEDS:
@@ -30,7 +36,32 @@ def layouts() -> list[cam.Layout]:
                 path
             )
         found.append(cam.Layout.load(path))
-    return found
+    return found + [layout for seed in range(200) if (layout := _with_shared_operands(seed))]
+
+
+def _with_shared_operands(seed: int) -> cam.Layout | None:
+    """Five gates, some on the same two signals, as arithmetic has them. None if that makes a full adder."""
+    dice, signals, unread, lines = random.Random(seed), ["a", "b", "c"], {"a", "b", "c"}, []
+    while len(lines) < 5:
+        operands = dice.sample(sorted(unread) if len(unread) > 1 else signals, 2)
+        unread -= set(operands)
+        for kind in dice.sample(["XOR", dice.choice(["AND", "OR", "NAND", "NOR"])], dice.choice([1, 2, 2])):
+            signals.append(name := f"g{len(lines)}")
+            lines.append(f"{name} = {kind}({', '.join(operands)})")
+            unread.add(name)
+    ports = [
+        *(f"INPUT({name})" for name in "abc"),
+        *(f"OUTPUT({name})" for name in sorted(unread) if name[0] == "g"),
+    ]
+    circuit = cam.parse_circuit("\n".join(ports + lines), format="bench")
+    nets = circuit.simulate({"a": 0xAA, "b": 0xCC, "c": 0xF0}, 0xFF)
+    if {0x96, 0xE8} <= {
+        min(nets[name], nets[name] ^ 0xFF, key=lambda row: row & 1) for name in circuit.outputs
+    }:
+        return None
+    if not (path := KEPT / f"shared-{seed}.json").exists():
+        cam.compile_circuit(circuit, effort=0.1).save(path)
+    return cam.Layout.load(path)
 
 
 @cache
@@ -47,33 +78,54 @@ def queries(fewest: int, most: int) -> list[cam.Query]:
     return list(found.values())
 
 
+def anchors_as_field(pulse: Hamiltonian, anchors: int, moved: np.ndarray | float = 0) -> Hamiltonian:
+    """Each anchor doubles the emulator's work, so a fit takes it for a lone atom that follows the pulse.
+
+    Its tail is then a local field. On the adder, optimal shares change by 0.02 at most. `moved` is in µm.
+    """
+    if not anchors:
+        return pulse
+    kept = len(pulse.sites) - anchors
+    shifts = interactions(pulse.positions + moved, C6)[:kept, kept:].sum(axis=1)
+    times, detuning = np.array(pulse.detuning.times, float), np.array(pulse.detuning.values, float)
+    rabi = np.interp(times, np.array(pulse.rabi.times, float), np.array(pulse.rabi.values, float))
+    excited = (1 + detuning / np.hypot(detuning, rabi)) / 2
+    return replace(
+        pulse,
+        sites=pulse.sites[:kept],
+        filling=pulse.filling[:kept],
+        local=Series(pulse.detuning.times, tuple(map(Decimal, (-shifts.max() * excited).tolist()))),
+        pattern=tuple(map(Decimal, (shifts / shifts.max()).tolist())),
+    )
+
+
 class Shares(NamedTuple):
-    """Of all optima together, and of the rarest times their number: 1 if all are sampled evenly."""
+    """Of all optima together, and of the rarest. `evenness` is 0 if all come as often, and otherwise less."""
 
     optimal: float
     rarest: float
+    evenness: float
 
 
 def shares(program: cam.Program, device: cam.Device | None = None, draws: int = 0, seed: int = 0) -> Shares:
     """Without noise; or under `draws` realisations of the device's, before loading and readout errors."""
-    pulse, query = program.hamiltonian, program.query
-    optima, mask = _optima(query), (1 << len(query.atoms)) - 1
+    pulse, query = anchors_as_field(program.hamiltonian, program.anchors), program.query
+    best = optima(query)
 
     def of(states: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        return np.array([probabilities[states & mask == optimum].sum() for optimum in optima])
+        return np.array([probabilities[states == optimum].sum() for optimum in best])
 
     if device:
-        solver, each = Trajectories(pulse, device, "fast"), np.zeros(len(optima))
+        solver, each = Trajectories(pulse, device, "fast"), np.zeros(len(best))
         for draw in make_draws(np.ones(len(pulse.sites), bool), 0, draws, np.random.default_rng(seed)):
             wave, _ = solver.final(draw, device, lambda amount: None)
             each += of(solver.basis.states | wave.leaked, wave.probabilities()[solver.basis.kept]) / draws
     else:
         final = evolve(pulse, program.device.c6, accuracy="fast", threads=1, estimate_error=False)
         each = of(final.states, final.probabilities)
-    return Shares(float(each.sum()), float(each.min() * len(each)))
+    evenness = np.log(0.98 * each / (each.mean() + 1e-9) + 0.02).mean()
+    return Shares(float(each.sum()), float(each.min()), float(evenness))
 
 
-def _optima(query: cam.Query) -> list[int]:
-    from camera_hw.layout.mwis.exact import exact_optima
-
+def optima(query: cam.Query) -> list[int]:
     return (exact_optima(query, most=256, time_limit=60).sets @ (1 << np.arange(len(query.atoms)))).tolist()

@@ -92,7 +92,9 @@ def build_program(
 def check_program_options(detuning: str = "two-level", pitch: float | None = None) -> None:
     """Refuse what `build_program` would refuse, so that a caller can find out before it compiles anything."""
     if detuning not in get_args(DetuningMode):
-        raise InputError(f"The detuning is {detuning!r}. Choose two-level, per-site or global.")
+        raise InputError(
+            f"The detuning is {detuning!r}. Choose two-level or per-site, or global for no local field."
+        )
     if pitch is not None and not 0.5 <= pitch <= 1000:
         raise InputError(f"The pitch is {pitch:g}. Give it in µm, from 0.5 to 1000; 5 is usual on Aquila.")
 

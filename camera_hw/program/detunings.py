@@ -7,11 +7,12 @@ from camera_hw.program.landscape import Aim, Landscape
 from camera_hw.program.model import DetuningMode
 from camera_hw.schedule.model import Schedule
 
-# Fitted with the pulses, on random circuits, by benchmarks/fit_pulses.py.
+# `per-site` is from benchmarks/fit_aims.py, on random circuits. That finds nothing better for `two-level`, whose
+# two values cannot even out the optima. Its score for `global` is flat, so the full adder chose among equals.
 AIMS: dict[DetuningMode, Aim] = {
-    "two-level": Aim(0.45, 0.9, 0.4, 4, 0.05, 0.2, 0.05, 0.2, 0.3),
-    "per-site": Aim(0.45, 0.9, 0.4, 0.7, 0.05, 0.2, 0.05, 0.2, 2),
-    "global": Aim(0.45, 0.9, 0.4, 0.7, 0.05, 0.2, 0.1, 0.4, 1),
+    "two-level": Aim(0.45, 0.9, 0.4, 4, 0.05, 0, 0, 0, 0),
+    "per-site": Aim(0.484, 0.914, 0.339, 0.273, 0.05, 0.393, 0, 0, 120),
+    "global": Aim(0.39, 0.86, 0.45, 1.1, 0.05, 0.27, 0.12, 0.5, 150),
 }
 
 

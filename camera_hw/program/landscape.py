@@ -60,10 +60,10 @@ class Landscape:
         self.optimal = np.concatenate([self.optimal, found.weights == self._optimum])[first]
         fields = self.states @ self.coupling
         self._interaction = (fields * self.states).sum(axis=1) / 2
-        flips = ((1 - 2 * self.states) * (fields - detunings + self.aim.lag))[:, self.kept]
+        flips = (1 - 2 * self.states) * (fields - detunings + self.aim.lag)
         power = self.aim.drive**2 / 4
         light_shift = (power * flips / (flips**2 + 2 * power + 1e-12)).sum(axis=1)
-        self._dressing = self.aim.lag * self.states[:, self.kept].sum(axis=1) - light_shift
+        self._dressing = self.aim.lag * self.states.sum(axis=1) - light_shift
         return bool(self.optimal.any() and not self.optimal.all())
 
     def gap(self, detunings: np.ndarray) -> float:

@@ -107,7 +107,7 @@ def test_a_layout_is_turned_when_only_that_fits():
         ({"pitch": 5e-6}, "in µm"),
         ({"pitch": float("nan")}, "in µm"),
         ({"detuning": "three-level"}, "two-level or per-site"),
-        ({"device": "aquilla"}, "aquila, aquila-tall"),
+        ({"device": "aquilla"}, "aquila, aquila-published, aquila-tall"),
         ({"pins": {"a": 1, "y": 0}}, "nothing to run"),
     ],
 )

@@ -13,10 +13,10 @@ from camera_hw.program.anchors.spots import Spots, find_spots
 from camera_hw.program.detunings import AIMS, diagonal_interaction
 from camera_hw.program.landscape import Landscape
 
-PRICES = Prices(anchor=0.02, strain=2, bearable=0.55)  # fitted with the pulse by benchmarks/fit_pulses.py
+PRICES = Prices(anchor=0.02, strain=0.6, bearable=0.6)  # chosen together with AIMS["global"]
 
 ROUNDS = 20
-_FINALISTS = 3
+FINALISTS = 3
 _UNREACHED = 0.2  # of the diagonal interaction: nearly half of a unit of weight
 
 Site = tuple[Decimal, Decimal]
@@ -43,7 +43,7 @@ def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = Tr
     for turn in turns:
         spots = find_spots(turn, pitch, device.limits, check and bool((turn.max(axis=0) < room).all()))
         search = Search(landscape, wanted, spots, PRICES)
-        finalists = search.run(np.random.default_rng(0), most, ROUNDS)[:_FINALISTS]
+        finalists = search.run(np.random.default_rng(0), most, ROUNDS)[:FINALISTS]
         found += [(search.polished(chosen), spots, turn) for _, chosen in finalists]
     best, spots, turn = min(found, key=lambda each: each[0].cost)
     _refuse_unreached(query, landscape, wanted, best)

@@ -11,7 +11,7 @@ from camera_hw.exact_decimal import exact, snap
 # In pitches. Nearer, an atom would blockade its anchor; further, the anchor would do next to nothing.
 _NEAREST, _FURTHEST = 1.4, 2.3
 _ROW_STEP = 0.1
-_MOST = 3000
+_MOST = 1500
 
 
 class Spots(NamedTuple):
