@@ -1,4 +1,4 @@
-"""How a score of the final state changes with the pulse at each moment, from one solve forward and one back."""
+"""How a score of the final state changes with the pulse at each moment: by one solve forward and one back."""
 
 from collections.abc import Callable
 from dataclasses import replace

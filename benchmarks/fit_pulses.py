@@ -50,8 +50,8 @@ class Case(NamedTuple):
     held: tuple[float, float]
 
 
-# Each pulse's slow stretch is `held` where it starts. That place was chosen with the full adder's sum 1, carry 1
-# in view: left free, the stretch moves, which gains random circuits a few points and costs that query thirty.
+# Each pulse's slow stretch is `held` where it starts. That place was chosen with the adder's sum 1, carry 1
+# in view: left free, it moves, which gains random circuits a few points and costs that query thirty.
 CASES = {
     "default": Case("two-level", (15, 21), False, 10, 0.05, 0.55, held=(0.9, 2.7)),
     "global": Case("global", (16, 21), True, 3, 0.03, 0.25, held=(0.9, 3)),
@@ -99,7 +99,7 @@ class Example:
         return replace(self.pulse, rabi=series(rabi), detuning=series(offset + self.top * bias), local=local)
 
     def slopes(self, knots: np.ndarray, case: Case, random: np.random.Generator) -> np.ndarray:
-        """Under noise, each call draws the errors that last a whole shot; jumps hardly depend on the pulse."""
+        """Under noise, draw the errors that last a whole shot. Jumps hardly depend on the pulse."""
         moved = (
             random.normal(0, AQUILA.noise.thermal_position_error, self.pulse.positions.shape)
             if case.noisy
@@ -153,9 +153,7 @@ def fitted(name: str, count: int) -> np.ndarray:
     for step in range(count):
         if step % 50 == 0:
             seen = np.array([example.share for example in pool])
-            print(
-                f"{step}: {len(pool)} queries, mean {seen.mean():.3f}, lowest tenth {np.quantile(seen, 0.1):.3f}"
-            )
+            print(f"{step}: mean {seen.mean():.3f}, lowest tenth {np.quantile(seen, 0.1):.3f}")
         # The queries with the steepest slopes are drawn most often, and count for less when they are.
         need = np.array([example.urgency(case) for example in pool]) ** 0.75
         chosen = random.choice(len(pool), BATCH, p=need / need.sum())

@@ -1,6 +1,7 @@
 """Optimal shots in each detuning mode, what they cost under noise, and the multiplier's ground states.
 
-From the project's root: python -m benchmarks.pulses [clean] [cost] [random] [tuned] [paper] [multiplier] [anchors]
+From the project's root: python -m benchmarks.pulses [PART ...]
+The parts are clean, cost, random, tuned, paper, multiplier and anchors.
 """
 
 import statistics
@@ -69,7 +70,7 @@ def cost() -> None:
         loaded, witness, best = np.array(counts).T
         cents = 100 * AQUILA.price.shot * SHOTS / np.maximum([witness, best], 1)
         print(
-            f"{mode}, {pulse}, {world} ({time.perf_counter() - start:.0f} s). Three-gate and the adder's queries:"
+            f"{mode}, {pulse}, {world} ({time.perf_counter() - start:.0f} s). Three-gate, then the adder:"
             f"\n    optimal {(best / loaded).round(3)}, adder's mean {np.mean((best / loaded)[1:]):.3f}"
             f"\n    witness {(witness / loaded).round(3)}"
             f"\n    cents for a witness and an optimal sample: three-gate {cents[:, 0].round(1)}, "
@@ -95,9 +96,7 @@ def tuned() -> None:
     for pins in ADDER:
         start, adder = time.perf_counter(), compiled("full-adder")
         schedule = cam.tune(cam.build_program(adder, pins)).schedule
-        print(
-            f"{pins}: {optimal(measured(adder, pins, schedule=schedule))}, {time.perf_counter() - start:.0f} s"
-        )
+        print(pins, optimal(measured(adder, pins, schedule=schedule)), f"{time.perf_counter() - start:.0f} s")
 
 
 def paper() -> None:

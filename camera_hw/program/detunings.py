@@ -7,8 +7,8 @@ from camera_hw.program.landscape import Aim, Landscape
 from camera_hw.program.model import DetuningMode
 from camera_hw.schedule.model import Schedule
 
-# `per-site` is from benchmarks/fit_aims.py, on random circuits. That finds nothing better for `two-level`, whose
-# two values cannot even out the optima. Its score for `global` is flat, so the full adder chose among equals.
+# `per-site` is from benchmarks/fit_aims.py, on random circuits. That finds nothing better for `two-level`,
+# whose two values cannot even out the optima. Its score for `global` is flat, so the adder settled that one.
 AIMS: dict[DetuningMode, Aim] = {
     "two-level": Aim(0.45, 0.9, 0.4, 4, 0.05, 0, 0, 0, 0),
     "per-site": Aim(0.484, 0.914, 0.339, 0.273, 0.05, 0.393, 0, 0, 120),

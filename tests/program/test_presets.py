@@ -38,9 +38,10 @@ def test_presets_survive_saving(tmp_path):
         assert type(value).load(tmp_path / "saved.toml") == value
 
 
-def test_version_1_files_still_open():
+def test_stored_files_still_open():
     samples = Path(__file__).parents[1] / "samples"
     assert Device.load(samples / "device-v1.toml").limits.width == 75
+    assert Device.load(samples / "device-v2.toml").noise.local_leak > 0
     assert Schedule.load(samples / "schedule-v1.toml").rabi.times[0] == 0
     assert Program.load(samples / "program-v1.json").target_weight == 5
 

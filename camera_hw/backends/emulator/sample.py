@@ -93,6 +93,6 @@ def sample_noisy(
 
 
 def _fewest(accuracy: str, work: int) -> int:
-    """Where one solve takes many seconds, down to a quarter of the usual least, so that a run stays minutes."""
+    """Where one solve takes many seconds, down to a quarter of the usual least, to keep a run to minutes."""
     usual = _FEWEST[accuracy]
     return max(usual // 4, min(usual, int(_LONGEST * _ROW_UPDATES[accuracy] / work)))

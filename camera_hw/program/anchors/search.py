@@ -31,7 +31,7 @@ class Placement(NamedTuple):
 
 
 class Search:
-    """The global detuning is free, and so are those of the deleted atoms, which are not there to be shifted."""
+    """The global detuning is free, and so are those of the deleted atoms, which no anchor can shift."""
 
     def __init__(self, landscape: Landscape, wanted: np.ndarray, spots: Spots, prices: Prices) -> None:
         self.landscape, self.wanted, self.spots, self.prices = landscape, wanted, spots, prices
@@ -78,7 +78,7 @@ class Search:
         return Placement(cost, tuple(chosen), float((detunings + lowered)[self.landscape.kept][0]), detunings)
 
     def _settled(self, chosen: list[int], most: int, since: int = 0) -> list[int]:
-        """Add anchors while they pay, and move or drop each in turn. Those before `since` move only if near."""
+        """Add anchors while they pay, and move or drop each in turn. Those before `since` move if near."""
         if not len(self.sizes):
             return []
         steps = self.spots.steps

@@ -15,7 +15,7 @@ _MOST = 1500
 
 
 class Spots(NamedTuple):
-    """`steps[spot]` counts the position grid along x and y. `fields[spot, atom]` is 1/d⁶, with d in pitches."""
+    """`steps[spot]` counts the position grid along x and y. `fields[spot, atom]` is 1/d⁶, d in pitches."""
 
     steps: np.ndarray
     fields: np.ndarray
