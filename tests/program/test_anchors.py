@@ -74,7 +74,7 @@ def test_walled_in_atoms_are_named_with_the_mend():
     with pytest.raises(
         cam.InputError, match=r"cannot reach the layout's atoms? \d+ at \(\d+, \d+\).*--detuning global"
     ):
-        cam.build_program(layout, {}, detuning="global")
+        cam.build_program(layout, {"O1": 0, "O2": 1, "O3": 1, "O4": 0}, detuning="global")
 
 
 @pytest.mark.parametrize(("schedule", "mode"), product(("short", "global"), ("two-level", "global")))

@@ -40,7 +40,7 @@ def test_compensation_wins_back_the_optimal_shots(layout, noise):
 
 
 def test_a_limit_that_cuts_the_compensation_short_is_named(layout):
-    with pytest.warns(cam.CameraWarning, match="miss Ω by up to 1.5 rad/µs"):
+    with pytest.warns(cam.CameraWarning, match="miss Ω by up to 1.6 rad/µs"):
         cam.build_program(layout, device=calibrated(rabi_gain=0.9))
 
 

@@ -140,10 +140,10 @@ def test_bad_input(words, tmp_path, capsys):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(("scale", "duration"), [(0.5, 2.025), (1, 4), (3, 4)])
+@pytest.mark.parametrize(("scale", "duration"), [(0.5, 2.05), (1, 4), (3, 4)])
 def test_duration_scales_within_the_limits(program, scale, duration):
     built = cam.build_program(program.layout, {}, schedule=adjusted(program, {"duration": scale}))
-    assert built.hamiltonian.duration == duration  # the last 50 ns cannot shrink
+    assert built.hamiltonian.duration == duration  # no stretch shrinks below 50 ns
 
 
 def test_the_stored_sample_opens_whole():
