@@ -15,7 +15,7 @@ import numpy as np
 import camera_hw as cam
 from benchmarks.adjoint import sensitivities
 from benchmarks.compiler import SHARED
-from benchmarks.training import anchors_as_field, optima, queries, shares
+from benchmarks.training import optima, queries, shares
 from camera_hw.backends.emulator.basis import Basis
 from camera_hw.backends.emulator.plan import make_plan
 from camera_hw.backends.emulator.wave import Atoms
@@ -24,17 +24,13 @@ from camera_hw.backends.pulse import cut_into_steps
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 
 AQUILA = cam.load_device()
-# The field that stands for the anchors has only the errors of their positions.
-_LOCAL = {name: 0 for name in type(AQUILA.noise).model_fields if name.startswith("local_")} | {
-    "local_gain": 1
-}
-NO_LOCAL_ERRORS = AQUILA.model_copy(update={"noise": AQUILA.noise.model_copy(update=_LOCAL)})
 # Ω is 0 from 3.95 µs, so that the local field can return to 0.
 TIMES = np.array(
     [0, 0.07, 0.15, 0.25, 0.35, 0.5, 0.7, 0.9, *np.arange(1.2, 3.1, 0.3), 3.2, 3.4, 3.55, 3.7, 3.85, 3.95, 4]
 ).round(2)
 RATES = np.array([0.12, 0.25, 0.006])  # of Adam, for Ω, the offset and the bias
 BATCH = 6
+MOST_SITES = 21
 
 
 class Case(NamedTuple):
@@ -54,7 +50,7 @@ class Case(NamedTuple):
 # in view: left free, it moves, which gains random circuits a few points and costs that query thirty.
 CASES = {
     "default": Case("two-level", (15, 21), False, 10, 0.05, 0.55, held=(0.9, 2.7)),
-    "global": Case("global", (16, 21), True, 3, 0.03, 0.25, held=(0.9, 3)),
+    "global": Case("global", (13, 17), True, 3, 0.03, 0.25, held=(0.9, 3)),
 }
 # Times, Ω, offset and bias.
 STARTS = {
@@ -67,7 +63,7 @@ STARTS = {
     "global": (
         [0, 0.07, 0.15, 0.25, 0.35, 0.5, 0.9, 3, 3.4, 3.7, 3.85, 3.95],
         [0, 7.5, 15.3, 15.8, 15.8, 15.8, 15.8, 15.5, 11, 5.6, 2.2, 0],
-        [-45.5, -41.5, -30.5, -14, -4, 1, 0, 0, 0, 0, 0, 0],
+        [-41, -39, -31, -22, -13, -6, 0, 0, 0, 0, 0, 0],
         [0, 0, 0, 0, 0.05, 0.2, 0.55, 0.8, 0.9, 1, 1, 1],
     ),
 }
@@ -77,12 +73,13 @@ class Example:
     """One query's register and final detunings, under any pulse."""
 
     def __init__(self, program: cam.Program) -> None:
-        self.pulse, self.anchors = program.hamiltonian, program.anchors
+        self.pulse = program.hamiltonian
         final = self.pulse.detunings(self.pulse.freeze_time)
         self.top, self.spread = final.max(), np.ptp(final)
-        self.plan = make_plan(anchors_as_field(self.pulse, self.anchors), AQUILA.c6, "fast", refine=False)
+        self.plan = make_plan(self.pulse, AQUILA.c6, "fast", refine=False)
         self.basis = Basis(self.plan.cut)
-        self.optima = [np.flatnonzero(self.basis.states == optimum) for optimum in optima(program.query)]
+        read = self.basis.states & (1 << len(program.query.atoms)) - 1
+        self.optima = [np.flatnonzero(read == optimum) for optimum in optima(program.query)]
         self.share = shares(program).optimal
 
     def urgency(self, case: Case) -> float:
@@ -100,18 +97,11 @@ class Example:
 
     def slopes(self, knots: np.ndarray, case: Case, random: np.random.Generator) -> np.ndarray:
         """Under noise, draw the errors that last a whole shot. Jumps hardly depend on the pulse."""
-        moved = (
-            random.normal(0, AQUILA.noise.thermal_position_error, self.pulse.positions.shape)
-            if case.noisy
-            else 0
-        )
-        pulse = anchors_as_field(self.played(knots), self.anchors, moved)
+        pulse = self.played(knots)
         steps = cut_into_steps(pulse, self.plan.longest_step)
         atoms = Atoms.ideal(pulse, AQUILA.c6, steps)
         if case.noisy:
-            atoms = draw_realisation(
-                pulse, NO_LOCAL_ERRORS, steps, np.ones(len(pulse.sites), bool), random
-            ).atoms
+            atoms = draw_realisation(pulse, AQUILA, steps, np.ones(len(pulse.sites), bool), random).atoms
 
         def weigh(probabilities: np.ndarray) -> np.ndarray:
             each, weights = [probabilities[states].sum() for states in self.optima], 0 * probabilities
@@ -131,9 +121,11 @@ def examples(case: Case) -> list[Example]:
     found = []
     for query in queries(*case.atoms)[:: 1 + case.noisy]:
         try:
-            found.append(Example(cam.build_program(query.layout, query.pins, detuning=case.mode)))
+            program = cam.build_program(query.layout, query.pins, detuning=case.mode)
         except cam.InputError:
             continue
+        if len(program.site_atoms) <= MOST_SITES:
+            found.append(Example(program))
     return [example for example in found if example.share > case.hopeless]
 
 

@@ -78,15 +78,15 @@ def queries(fewest: int, most: int) -> list[cam.Query]:
     return list(found.values())
 
 
-def anchors_as_field(pulse: Hamiltonian, anchors: int, moved: np.ndarray | float = 0) -> Hamiltonian:
-    """Each anchor doubles the emulator's work, so a fit takes it for a lone atom that follows the pulse.
+def anchors_as_field(pulse: Hamiltonian, anchors: int) -> Hamiltonian:
+    """Each anchor doubles the emulator's work, so `shares` takes it for a lone atom that follows the pulse.
 
-    Its tail is then a local field. On the adder, optimal shares change by 0.02 at most. `moved` is in µm.
+    Its tail is then a local field. That ranks placements well, but flatters a pulse that starts too fast.
     """
     if not anchors:
         return pulse
     kept = len(pulse.sites) - anchors
-    shifts = interactions(pulse.positions + moved, C6)[:kept, kept:].sum(axis=1)
+    shifts = interactions(pulse.positions, C6)[:kept, kept:].sum(axis=1)
     times, detuning = np.array(pulse.detuning.times, float), np.array(pulse.detuning.values, float)
     rabi = np.interp(times, np.array(pulse.rabi.times, float), np.array(pulse.rabi.values, float))
     excited = (1 + detuning / np.hypot(detuning, rabi)) / 2
