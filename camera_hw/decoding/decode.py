@@ -1,20 +1,13 @@
-"""Shots to a verdict: post-select, apply the branch criterion, and check witnesses on the source circuit."""
+"""Shots, or anything that holds them, to a verdict."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from camera_hw.decoding.repair import repair_report
-from camera_hw.decoding.result import Anchors, Counts, Loading, Rate, Result, Task, WeightBin
-from camera_hw.decoding.samples import Samples
-from camera_hw.decoding.statistics import budget, random_rate, rate, sharing
-from camera_hw.decoding.witnesses import commonest, rarest, tally
+from camera_hw.decoding.findings import result_of
+from camera_hw.decoding.result import Result
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike
 from camera_hw.program.bare import as_program
-from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.read import read_shots, with_program
 
@@ -43,130 +36,4 @@ def decode(
             "Repair needs the program that was run, as built from a circuit. Give it with --program."
         )
 
-    kept = _post_select(shots)
-    counts, densities = kept.statistics(0, len(shots.rydberg), shots.failed)
-    lack = "circuit" if shots.bare else "program"
-    fields: dict[str, Any] = {
-        "verdict": "unknown",
-        "reason": f"there is no {lack} to read these shots by, so there are only counts and densities",
-        "shots": counts,
-        "paid_shots": len(shots.rydberg) + shots.failed,
-        "densities": densities,
-        "tasks": _tasks(shots, kept),
-    }
-    if shots.program and kept.samples:
-        fields |= _findings(shots.program, kept.samples, kept, fields["paid_shots"], repair)
-    else:
-        fields |= {"counts": commonest(kept.bits), "bare": shots.bare}
-    return Result(
-        source=shots.source, rehearsal=shots.rehearsal, details=shots.details, notes=shots.notes, **fields
-    )
-
-
-@dataclass(frozen=True)
-class _Loaded:
-    """The loaded samples, as booleans of shape (samples, sites of one copy), and each one's paid shot."""
-
-    bits: np.ndarray
-    shot: np.ndarray
-    copies: int
-    samples: Samples | None
-    realisation: np.ndarray | None
-
-    def statistics(self, first: int, imaged: int, failed: int) -> tuple[Loading, tuple[float, ...]]:
-        """Counts and Rydberg densities over a run of consecutive shots."""
-        part = slice(*np.searchsorted(self.shot, [first, first + imaged]))
-        bits = self.bits[part]
-        densities = tuple((bits.sum(axis=0) / len(bits)).tolist()) if len(bits) else ()
-        total = (imaged + failed) * self.copies
-        if not self.samples:
-            return Loading(total=total, loaded=len(bits)), densities
-        names = ("independent", "optimal", "witness")
-        hits = {name: int(getattr(self.samples, name)[part].sum()) for name in names}
-        return Counts(total=total, loaded=len(bits), **hits), densities
-
-    def rate(self, hits: np.ndarray) -> Rate | None:
-        return rate(int(hits.sum()), len(hits), sharing(hits, self.realisation))
-
-
-def _post_select(shots: Shots) -> _Loaded:
-    copies = shots.program.copies if shots.program else 1
-    sites = len(shots.filling) // copies
-    loaded = shots.loaded_array().reshape(-1, sites).all(axis=1)
-    bits = shots.rydberg_array().reshape(-1, sites)[loaded]
-    query = shots.program.query if shots.program else None
-    samples = Samples.of(query, bits[:, : len(query.atoms)]) if query else None  # anchors come last
-    realisation = np.array(shots.realisation)[loaded] if shots.realisation else None
-    return _Loaded(bits, np.flatnonzero(loaded) // copies, copies, samples, realisation)
-
-
-def _tasks(shots: Shots, kept: _Loaded) -> list[Task]:
-    """The parts that `merge_shots` recorded."""
-    tasks, first = [], 0
-    try:
-        for part in shots.details.get("tasks", ()):
-            counts, densities = kept.statistics(first, part["imaged"], part["failed"])
-            tasks.append(Task(task=part["task"], id=part.get("id"), shots=counts, densities=densities))
-            first += part["imaged"]
-    except (KeyError, TypeError, ValueError):
-        return []  # `details` is free-form, so "tasks" may be someone else's
-    return tasks if first == len(shots.rydberg) else []
-
-
-def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repair: bool) -> dict[str, Any]:
-    circuit, hits = program.layout.circuit, int(samples.witness.sum())
-    rows = samples.input_rows(samples.witness)
-    witnesses, distinct = tally(circuit, rows)
-    shared = sharing(samples.witness, kept.realisation)
-    witness_rate = rate(hits, samples.count, shared)
-    lucky_shots = int(np.count_nonzero(np.bincount(kept.shot[samples.witness])))
-    if not witness_rate:
-        reason = "no shot was fully loaded"
-    elif hits:
-        reason = f"{hits} of {samples.count} loaded samples meet the pins, checked on the circuit"
-    else:
-        reason = (
-            f"no witness in {samples.count} loaded samples, so this run's witness rate is below "
-            f"{100 * witness_rate.high:.2g}% (95% confidence); samples cannot prove unsat"
-        )
-    fields: dict[str, Any] = {
-        "verdict": "sat" if hits else "unknown",
-        "reason": reason,
-        "witnesses": witnesses,
-        "distinct_witnesses": distinct,
-        "copies": program.copies,
-        "witness_rate": witness_rate,
-        "optimal_rate": kept.rate(samples.optimal),
-        "effective_samples": shared.worth * samples.count if shared.worth < 1 else None,
-        "random_rate": random_rate(circuit, program.pins),
-        "budget": budget(lucky_shots, paid, program.device, shared),
-        "repair": repair_report(samples) if repair else None,
-        "target_weight": program.target_weight,
-        "histogram": _histogram(samples),
-        "circuit": circuit.name,
-        "pins": program.pins,
-        "program": program,
-    }
-    if distinct > 1:
-        spelled = samples.witness.copy()
-        spelled[samples.witness] = rarest(rows)
-        fields["rarest_rate"] = kept.rate(spelled)
-    if program.anchors and samples.count:
-        unexcited = ~kept.bits[:, -program.anchors :]
-        spoiled = kept.rate(unexcited.max(axis=1))
-        assert spoiled
-        fields["anchors"] = Anchors(count=program.anchors, unexcited=unexcited.mean(), any_unexcited=spoiled)
-    if samples.independent.any():
-        best = int(np.argmax(np.where(samples.independent, samples.weights, -1)))
-        fields |= {"best_weight": int(samples.weights[best]), "best_shot": samples.excited_atoms(best)}
-    return fields
-
-
-def _histogram(samples: Samples) -> list[WeightBin]:
-    every = np.bincount(samples.weights)
-    independent = np.bincount(samples.weights[samples.independent], minlength=len(every))
-    return [
-        WeightBin(weight=weight, independent=good, violating=count - good)
-        for weight, (count, good) in enumerate(zip(every.tolist(), independent.tolist(), strict=True))
-        if count
-    ]
+    return result_of(shots, repair)
