@@ -25,17 +25,24 @@ T = TypeVar("T")
 
 
 class Aws:
-    """Clients for the region of one device.
+    """Clients for the region of one device, or for `region`.
 
     With `loopback`, the URL of a rehearsal, the user's credentials, configuration and proxies play no part.
     """
 
-    def __init__(self, device_arn: str, *, profile: str | None = None, loopback: str | None = None) -> None:
+    def __init__(
+        self,
+        device_arn: str,
+        *,
+        profile: str | None = None,
+        loopback: str | None = None,
+        region: str | None = None,
+    ) -> None:
         if not (match := re.fullmatch(r"arn:aws[a-z-]*:braket:([a-z0-9-]+)::device/[!-~]+", device_arn)):
             raise InputError(
                 f"{printable(device_arn, 80)} is not the ARN of a Braket device. Mend the device profile."
             )
-        self.device_arn, self.region, self._loopback = device_arn, match[1], loopback
+        self.device_arn, self.region, self._loopback = device_arn, region or match[1], loopback
         # botocore's own retries would resend a task without looking for it first.
         self._config = Config(
             retries={"total_max_attempts": 1, "mode": "standard"},

@@ -11,7 +11,7 @@ from camera_hw.errors import RunError, printable
 Kind = Literal["throttled", "unclear", "credentials", "missing", "refused"]
 
 SIGN_IN = (
-    "Sign in with `aws configure` or `aws sso login`, or choose a profile with --profile. "
+    "Sign in with `aws configure` or `aws sso login`, or choose a profile with --profile or AWS_PROFILE. "
     "`submit --dry-run` and `submit --rehearse` need no account."
 )
 _THROTTLED = {"ThrottlingException", "Throttling", "TooManyRequestsException", "RequestLimitExceeded"}

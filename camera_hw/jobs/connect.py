@@ -10,7 +10,9 @@ from camera_hw.jobs.model import Job
 
 
 @contextmanager
-def connect(device_arn: str, *, profile: str | None, rehearse: bool) -> Iterator[Aws]:
+def connect(
+    device_arn: str, *, profile: str | None, rehearse: bool, region: str | None = None
+) -> Iterator[Aws]:
     """AWS as the environment describes it, or the store's own rehearsal, started for this block."""
     if rehearse:
         from camera_hw.jobs.rehearsal.server import serving
@@ -18,7 +20,7 @@ def connect(device_arn: str, *, profile: str | None, rehearse: bool) -> Iterator
         with serving() as url, closing(Aws(device_arn, loopback=url)) as aws:
             yield aws
     else:
-        with closing(Aws(device_arn, profile=profile)) as aws:
+        with closing(Aws(device_arn, profile=profile, region=region)) as aws:
             yield aws
 
 

@@ -6,7 +6,7 @@ from camera_hw.errors import InputError, printable, warn
 from camera_hw.files import decode_text, parse_json
 from camera_hw.jobs.aws import Aws
 from camera_hw.jobs.aws_errors import ServiceError
-from camera_hw.jobs.model import BRAKET_MEMORY, EXPIRED, now
+from camera_hw.jobs.model import BRAKET_MEMORY, EXPIRED, Job, now
 from camera_hw.jobs.sending import search
 from camera_hw.jobs.store import Record, keep
 from camera_hw.program.bare import AnyProgram
@@ -63,7 +63,7 @@ def poll(record: Record, aws: Aws, index: int) -> None:
     )
 
 
-def read_results(data: bytes, program: AnyProgram, name: str) -> Shots:
+def read_results(data: bytes, program: AnyProgram | None, name: str) -> Shots:
     document: Any = parse_json(decode_text(data, name), name)
     if not (isinstance(document, dict) and is_braket_result(document)):
         raise InputError(f"{name} is not a Braket results file.")
@@ -94,8 +94,8 @@ def _collect(record: Record, aws: Aws, index: int) -> None:
         if absent and record.job.tasks[index].status != "COMPLETED":
             record.change_task(index, collected=True, problem="")
         else:
-            problem = f"no usable results at s3://{record.job.options.bucket}/{_key(record, index)}. {error}"
-            record.change_task(index, problem=printable(problem))
+            address = f"s3://{record.job.options.bucket}/{results_key(record.job, index)}"
+            record.change_task(index, problem=printable(f"no usable results at {address}. {error}"))
     else:
         if record.job.tasks[index].status == EXPIRED:  # S3 was only out of reach, or the object archived
             record.change_task(index, status="COMPLETED", reason="")
@@ -103,13 +103,13 @@ def _collect(record: Record, aws: Aws, index: int) -> None:
 
 def _fetch(record: Record, aws: Aws, index: int) -> None:
     """Keep the object byte for byte, if it reads as this program's. A bad one is fetched again next time."""
-    data = aws.download(record.job.options.bucket, _key(record, index))
+    data = aws.download(record.job.options.bucket, results_key(record.job, index))
     read_results(data, record.program(), "results.json")
     keep(record.results_path(index), data)
     record.change_task(index, collected=True, problem="")
 
 
-def _key(record: Record, index: int) -> str:
-    task = record.job.tasks[index]
-    usual = f"{record.job.options.prefix}/{str(task.arn).rpartition('/')[2]}"
+def results_key(job: Job, index: int) -> str:
+    task = job.tasks[index]
+    usual = f"{job.options.prefix}/{str(task.arn).rpartition('/')[2]}"
     return f"{(task.s3_directory or usual).rstrip('/')}/results.json"

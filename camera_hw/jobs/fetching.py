@@ -1,0 +1,179 @@
+"""Shots straight from Braket, by a task's ARN or its S3 address, whoever submitted it. This only reads."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from camera_hw.device.profile import load_device
+from camera_hw.errors import InputError, RunError, printable
+from camera_hw.files import read_bytes
+from camera_hw.jobs.address import Address, is_address, parse_addresses
+from camera_hw.jobs.aws import JOB_TAG, Aws
+from camera_hw.jobs.aws_errors import ServiceError
+from camera_hw.jobs.connect import connect, reconnect
+from camera_hw.jobs.model import Job
+from camera_hw.jobs.refreshing import read_results, results_key
+from camera_hw.jobs.store import Record, list_jobs
+from camera_hw.program.bare import AnyProgram
+from camera_hw.shots.model import Shots
+from camera_hw.shots.readers.merge import merge_shots
+
+__all__ = ["fetch_shots", "is_address"]
+
+_AHS = "braket.ir.ahs.program"
+
+
+class NoShotsError(RunError):
+    """A task has ended, and will never give shots."""
+
+
+def fetch_shots(address: str, program: AnyProgram | None = None, *, profile: str | None = None) -> Shots:
+    """The shots at a task ARN, or at the s3:// address of a results.json or its folder.
+
+    Several addresses, joined by commas, are merged. Without `program`, a task that the job store knows gets
+    its job's, and any other the one that its results echo. `profile` is an AWS profile.
+    """
+    jobs = list_jobs()
+    parts: dict[str, Shots] = {}
+    gaps = []
+    for place in parse_addresses(address):
+        try:
+            shots = _fetch(place, program, jobs, profile)
+        except NoShotsError as error:
+            gaps.append(str(error))
+        else:  # a task that is named twice, even by ARN and by S3 address, counts once
+            parts.setdefault(shots.details.get("id", str(place)), shots)
+    if not parts:
+        raise RunError("\n".join(gaps))
+    return merge_shots(list(parts.values()), notes=gaps)
+
+
+def _fetch(place: Address, program: AnyProgram | None, jobs: list[Job], profile: str | None) -> Shots:
+    job, index = _stored_task(place, jobs)
+    if job and (path := Record(job).results_path(index)).exists():
+        data, task = read_bytes(path), {"status": job.tasks[index].status}
+        task["failureReason"] = job.tasks[index].reason
+    else:
+        with _service(place, job, profile) as aws:
+            data, task = _download(aws, place, job, index)
+    name = str(place)
+    if program is None:
+        job = job or _owner(jobs, task, read_results(data, None, name))
+        program = Record(job).program() if job else None
+    shots = read_results(data, program, name)
+    if not shots.rydberg:
+        raise NoShotsError(" ".join([_ending(place, task), "It gave no shots.", *shots.notes]))
+    notes = list(shots.notes)
+    if task.get("status", "COMPLETED") != "COMPLETED":
+        notes.insert(0, f"{_ending(place, task)} These are the shots that it left.")
+    if job and len(job.tasks) > 1:
+        notes.append(
+            f"Job {job.id} has {len(job.tasks)} tasks. `camera-hw result {job.id}` decodes them all."
+        )
+    return shots.model_copy(update={"notes": tuple(notes), "rehearsal": shots.rehearsal or place.rehearsal})
+
+
+def _stored_task(place: Address, jobs: list[Job]) -> tuple[Job | None, int]:
+    for job in jobs:
+        for index, task in enumerate(job.tasks):
+            results = job.options.bucket, results_key(job, index)
+            if task.arn and (place.arn == task.arn or (place.bucket, place.key) == results):
+                return job, index
+    return None, 0
+
+
+def _owner(jobs: list[Job], task: dict[str, Any], shots: Shots) -> Job | None:
+    """The stored job of a task whose ARN the store never heard, or whose results were copied elsewhere."""
+    tag, arn = task.get("tags", {}).get(JOB_TAG), shots.details.get("id", "")
+    return next((job for job in jobs if job.id == tag or arn in (own.arn for own in job.tasks)), None)
+
+
+@contextmanager
+def _service(place: Address, job: Job | None, profile: str | None) -> Iterator[Aws]:
+    """A stored job's own service, the rehearsal for its tasks, or else AWS in the address's region."""
+    device, url = load_device().arn, os.environ.get("AWS_ENDPOINT_URL")
+    service: Any
+    if job:
+        service = reconnect(job, profile)
+    elif place.rehearsal and url and os.environ.get("AWS_ACCESS_KEY_ID") == "rehearsal":
+        service = closing(Aws(device, loopback=url))  # a separate server may keep its tasks in another store
+    else:
+        service = connect(device, profile=profile, rehearse=place.rehearsal, region=place.region)
+    with service as aws:
+        aws.sign_in()
+        yield aws
+
+
+def _download(aws: Aws, place: Address, job: Job | None, index: int) -> tuple[bytes, dict[str, Any]]:
+    """The results, and what Braket says of their task if it was asked."""
+    if not place.arn:
+        return _object(aws, place), {}
+    try:
+        task = _ended_task(aws, place)
+    except ServiceError as error:
+        if job and error.kind == "missing":  # forgotten by Braket, but the store knows where it wrote
+            return _object(aws, Address(bucket=job.options.bucket, key=results_key(job, index))), {}
+        raise _out_of_reach(place, error) from None
+    results = Address(
+        bucket=task["outputS3Bucket"], key=f"{task['outputS3Directory'].rstrip('/')}/results.json"
+    )
+    try:
+        return aws.download(results.bucket, results.key), task
+    except ServiceError as error:
+        if error.kind == "missing" and task["status"] != "COMPLETED":
+            raise NoShotsError(f"{_ending(place, task)} It left no results.") from None
+        raise RunError(f"{_ending(place, task)} Its results at {results} cannot be read. {error}") from None
+
+
+def _ended_task(aws: Aws, place: Address) -> dict[str, Any]:
+    task = aws.task(place.arn)
+    if (kind := task.get("actionMetadata", {}).get("actionType", _AHS)) != _AHS:
+        device = printable(task.get("deviceArn", "another device").rpartition("/")[2], 60)
+        raise InputError(
+            f"Task {place} ran a {printable(kind, 60)} on {device}. Only the tasks of a Rydberg array "
+            "(analog Hamiltonian simulations) can be decoded."
+        )
+    if task["status"] not in ("COMPLETED", "FAILED", "CANCELLED"):
+        position = task.get("queueInfo", {}).get("position")
+        queue = f", at position {printable(position, 20)}" if position not in (None, "None") else ""
+        raise RunError(
+            f"Task {place} is still {printable(task['status'], 40)}{queue}, so it has no results yet. "
+            "Try again when it has ended."
+        )
+    if not (task.get("outputS3Bucket") and task.get("outputS3Directory")):
+        raise RunError(f"{_ending(place, task)} Braket does not say where its results are. Try again.")
+    return task
+
+
+def _object(aws: Aws, place: Address) -> bytes:
+    try:
+        return aws.download(place.bucket, place.key)
+    except ServiceError as error:
+        if error.kind != "missing":
+            raise RunError(f"{place} cannot be read. {error}") from None
+        raise InputError(
+            f"There is nothing at {place} ({error.code}). Give one task's results.json or its folder, which "
+            "is named after the task. A task that has not completed may have none: its ARN tells its state."
+        ) from None
+
+
+def _out_of_reach(place: Address, error: ServiceError) -> Exception:
+    if error.kind == "missing" and place.rehearsal:
+        return InputError(f"The rehearsal has no task {place}. Set CAMERA_HW_HOME as it was when it ran.")
+    if error.kind == "missing":
+        return InputError(
+            f"Braket has no task {place}. Check the ARN, and that the credentials are for account "
+            f"{place.account}. Braket forgets a task after 90 days, but its results stay in S3: give their "
+            f"address, such as s3://amazon-braket-{place.region}-{place.account}/PREFIX/{place.task_name}."
+        )
+    advice = (
+        f" The task belongs to account {place.account}. From another account, ask its owner for access to "
+        "the results in S3, and give their s3:// address."
+    )
+    return RunError(f"Task {place} cannot be read. {error}" + advice * (error.kind == "refused"))
+
+
+def _ending(place: Address, task: dict[str, Any]) -> str:
+    reason = printable(task.get("failureReason") or "", 2000).rstrip(".")
+    return f"Task {place} is {printable(task.get('status', 'over'), 40)}{': ' * bool(reason)}{reason}."

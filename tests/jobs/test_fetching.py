@@ -1,0 +1,185 @@
+"""Shots by ARN or S3 address, from tasks that the store knows, has lost, or never sent."""
+
+import json
+import shutil
+
+import boto3
+import botocore.httpsession
+import pytest
+
+import camera_hw as cam
+from camera_hw.errors import InputError, RunError
+from camera_hw.jobs.fetching import fetch_shots, is_address
+from camera_hw.jobs.rehearsal.wire import braket_error, s3_error
+from camera_hw.jobs.store import home
+from tests.jobs.stub import BROKEN, LOST
+
+pytestmark = pytest.mark.filterwarnings("ignore::camera_hw.errors.CameraWarning")
+
+
+@pytest.fixture
+def foreign(stub, program):
+    """A task that somebody sent with boto3."""
+    boto3.client("braket").create_quantum_task(
+        action=json.dumps(program.ahs), deviceArn=program.device.arn, shots=7,
+        outputS3Bucket="amazon-braket-theirs", outputS3KeyPrefix="my runs, 2",
+    )  # fmt: skip
+    stub.calls.clear()
+    return stub.tasks[-1]
+
+
+def test_addresses_are_told_from_file_names():
+    assert all(map(is_address, ["s3://b/k", " S3://b", "arn:aws:braket:x", "arn:aws-cn:braket:x\n"]))
+    assert not any(map(is_address, ["results.json", "s3", "arn.json", "./s3://b", "-", "", "C:\\s3"]))
+
+
+def test_every_spelling_gives_the_same_shots_and_only_reads(stub, program, foreign):
+    arn, folder = foreign["quantumTaskArn"], "s3://amazon-braket-theirs/my runs, 2/task-0"
+    expected = ("1" + "0" * (len(program.site_atoms) - 1),) * 7
+    for address in (
+        arn,
+        f" {arn}\n",
+        folder,
+        f"{folder}/",
+        f"{folder}/results.json",
+        f"{arn},{folder} {arn}",
+    ):
+        shots = fetch_shots(address)
+        assert (shots.rydberg, shots.program, shots.bare.ahs) == (expected, None, program.ahs)
+    assert fetch_shots(arn, program).program == program
+    assert set(stub.calls) == {"get", "download"} and not cam.list_jobs()
+
+
+def test_another_program_is_refused(program, foreign):
+    with pytest.raises(InputError, match="program"):
+        fetch_shots(foreign["quantumTaskArn"], cam.build_program(program.layout, tile=True))
+
+
+def test_requests_are_signed_for_the_arns_region(stub, foreign, monkeypatch):
+    foreign["quantumTaskArn"] = foreign["quantumTaskArn"].replace("us-east-1", "eu-west-2")
+    regions, send = [], botocore.httpsession.URLLib3Session.send
+
+    def spy(session, request):
+        regions.append(request.headers["Authorization"].split(b"/")[2])
+        return send(session, request)
+
+    monkeypatch.setattr(botocore.httpsession.URLLib3Session, "send", spy)
+    fetch_shots(foreign["quantumTaskArn"])
+    assert regions == [b"eu-west-2"] * 2
+
+
+@pytest.mark.parametrize(
+    ("fields", "error", "said"),
+    [
+        ({"status": "QUEUED", "queueInfo": {"position": "12"}}, RunError, "still QUEUED, at position 12"),
+        ({"status": "CANCELLING"}, RunError, "still CANCELLING"),
+        (
+            {"status": "FAILED", "failureReason": "No \x1b laser"},
+            RunError,
+            r"FAILED: No \\x1b laser.*no results",
+        ),
+        ({"status": "CANCELLED"}, RunError, "is CANCELLED. It left no results"),
+        ({"status": "COMPLETED"}, RunError, "COMPLETED.*s3://amazon-braket-theirs.*NoSuchKey"),
+        (
+            {"actionMetadata": {"actionType": "braket.ir.openqasm.program"}},
+            InputError,
+            "ran a braket.ir.openq",
+        ),
+        ({"quantumTaskArn": "another"}, InputError, "has no task.*90 days.*s3://"),
+    ],
+)
+def test_a_task_without_shots_says_why(stub, foreign, fields, error, said):
+    arn = foreign["quantumTaskArn"]
+    foreign.update(fields)
+    stub.objects.clear()
+    with pytest.raises(error, match=said):
+        fetch_shots(arn)
+
+
+def test_a_cancelled_task_gives_the_shots_that_it_left(stub, foreign):
+    stub.finish(foreign, "CANCELLED", shots=3)
+    shots = fetch_shots(foreign["quantumTaskArn"])
+    assert len(shots.rydberg) == 3 and "is CANCELLED" in shots.notes[0] and "asked for 7" in shots.notes[1]
+
+
+def test_denials_name_the_permission_and_passing_errors_are_retried(stub, foreign):
+    arn = foreign["quantumTaskArn"]
+    stub.faults["get"] = [braket_error(403, "AccessDeniedException", "No")]
+    with pytest.raises(RunError, match=r"braket:GetQuantumTask.*account 111122223333.*s3://"):
+        fetch_shots(arn)
+    for address in (arn, "s3://amazon-braket-theirs/x"):
+        stub.faults["download"] = [s3_error(403, "AccessDenied", "No")]
+        with pytest.raises(RunError, match="permission s3:GetObject"):
+            fetch_shots(address)
+    stub.faults.update(get=[BROKEN], download=[LOST])
+    assert len(fetch_shots(arn).rydberg) == 7
+
+
+@pytest.mark.parametrize(
+    ("address", "said"),
+    [
+        ("arn:aws:braket:us-east-1::device/qpu/quera/Aquila", "names a device, not a task"),
+        ("arn:aws:braket:us-east-1:111122223333:job/abc", "names a job, not a task"),
+        ("arn:aws:braket:us-east-1:111122223333:quantum-task/", "not the address of a task"),
+        ("s3://", "not the address of a task"),
+        ("s3://amazon-braket-theirs/tasks", "nothing at s3://amazon-braket-theirs/tasks/results.json"),
+        ("s3://amazon-braket-theirs/other.json", "not a Braket results file"),
+    ],
+)
+def test_a_wrong_address_is_refused(stub, address, said):
+    stub.objects["/amazon-braket-theirs/other.json"] = {"a": 1}
+    with pytest.raises(InputError, match=said):
+        fetch_shots(address)
+
+
+def test_without_credentials_nothing_is_asked(stub, no_credentials):
+    with pytest.raises(RunError, match="No AWS credentials"):
+        fetch_shots("s3://amazon-braket-theirs/x")
+    assert not stub.calls
+
+
+def test_the_store_gives_its_program_and_then_its_results(stub, program):
+    job = cam.submit(program, shots=5, max_cost=1)
+    (task,) = stub.tasks
+    stub.objects["/copies/kept.json"] = stub.objects[stub.key(task)]
+    for address in (task["quantumTaskArn"], f"s3:/{stub.key(task)}", "s3://copies/kept.json"):
+        assert fetch_shots(address).program == program
+    stub.tasks.clear()  # as after 90 days
+    assert len(fetch_shots(task["quantumTaskArn"]).rydberg) == 5
+    cam.job_status(job)
+    stub.calls.clear()
+    assert fetch_shots(task["quantumTaskArn"]).program == program and not stub.calls
+
+
+def test_an_interrupted_job_is_read_and_never_finished(stub, program):
+    stub.faults.update(create=[LOST], search=[BROKEN] * 6)
+    with pytest.raises(RunError):
+        cam.submit(program, shots=2500, max_cost=26)
+    assert fetch_shots(stub.tasks[0]["quantumTaskArn"]).program == program
+    assert stub.paid_shots() == [1000]
+
+
+def test_of_several_tasks_a_failed_one_is_noted_and_a_queued_one_is_waited_for(stub, program):
+    arns = ",".join(task.arn for task in cam.submit(program, shots=2500, max_cost=26).tasks)
+    shutil.rmtree(home())
+    stub.finish(stub.tasks[1], "FAILED", failureReason="No laser")
+    shots = fetch_shots(arns, program)
+    assert len(shots.rydberg) == 1500 and "task-1 is FAILED: No laser" in shots.notes[0]
+    stub.finish(stub.tasks[1], "QUEUED")
+    with pytest.raises(RunError, match="task-1 is still QUEUED"):
+        fetch_shots(arns, program)
+
+
+def test_a_rehearsed_task_never_goes_to_aws(stub, program):
+    job = cam.submit(program, shots=20, max_cost=1, rehearse=True)
+    arn = job.tasks[0].arn
+    with pytest.raises(RunError, match="still QUEUED"):
+        fetch_shots(arn)
+    shots = fetch_shots(arn)
+    assert shots.rehearsal and shots.program == program
+    shutil.rmtree(home() / "jobs")
+    folder = f"s3://{job.options.bucket}/camera-hw/{arn.rpartition('/')[2]}"
+    assert fetch_shots(arn).rydberg == fetch_shots(folder).rydberg == shots.rydberg
+    with cam.rehearsal():
+        assert fetch_shots(arn).rydberg == shots.rydberg
+    assert not stub.calls
