@@ -89,10 +89,22 @@ def submit(
         submitting.place(order, confirm=confirm, announce=announce)
 
 
-def jobs(as_json: opt.Json = False) -> None:
+def jobs(
+    as_json: opt.Json = False,
+    remote: Annotated[
+        bool, Option("--remote", help="List the jobs that Braket holds, with their tasks' ARNs.")
+    ] = False,
+    rehearse: Annotated[bool, Option("--rehearse", help="With --remote, ask the rehearsal.")] = False,
+    profile: Profile = None,
+) -> None:
     """List the stored jobs, as last seen. It works offline."""
     from camera_hw.jobs.store import home, list_jobs
 
+    if remote:
+        _show_remote(profile, rehearse, as_json)
+        return
+    if rehearse or profile:
+        raise InputError("--rehearse and --profile choose whom --remote asks. Add --remote, or drop them.")
     found = list_jobs()
     rows = [("JOB", "CREATED (UTC)", "STATUS", "SHOTS", "QUOTED USD", "NAME")] + [
         (
@@ -182,6 +194,23 @@ def rehearse(
         complain(f"The rehearsal is at {url}. Set this environment in another shell. Ctrl-C stops it.")
         while True:
             time.sleep(3600)
+
+
+def _show_remote(profile: str | None, rehearse: bool, as_json: bool) -> None:
+    from camera_hw.jobs.remote import remote_jobs
+
+    entries, lines = [], []
+    for job, tasks in remote_jobs(profile=profile, rehearse=rehearse).items():
+        address, shots = ",".join(task.arn for task in tasks), sum(task.shots for task in tasks)
+        details = [task.model_dump(mode="json") for task in tasks]
+        entries.append(
+            {"job": job, "tasks": len(tasks), "shots": shots, "address": address, "task_details": details}
+        )
+        lines.append(f"Job {job}: {shots} shots, sent {tasks[0].created:%Y-%m-%d %H:%M} UTC")
+        lines += [f"  {n}. {task.shots} shots, {task.status}  {task.arn}" for n, task in enumerate(tasks, 1)]
+    advice = "Decode a job with: camera-hw decode ARN,ARN,... --program PROGRAM.json"
+    nothing = "Braket holds no job of camera-hw's for this account. It forgets tasks after 90 days."
+    emit({"jobs": entries}, "\n".join([*lines, advice]) if lines else nothing, as_json=as_json)
 
 
 @contextmanager

@@ -25,6 +25,27 @@ def next_window(capabilities: Mapping[str, Any], moment: datetime) -> tuple[date
     return min((span for span in spans if span[1] > moment), default=None)
 
 
+def paused_until(reply: Mapping[str, Any]) -> datetime | None:
+    """When a paused device expects to resume, if it says."""
+    end = reply.get("deviceStatusReason", {}).get("estimatedEndAt")
+    if reply.get("deviceStatus") != "PAUSED" or not isinstance(end, datetime):
+        return None
+    return end.astimezone(UTC) if end.tzinfo else end.replace(tzinfo=UTC)
+
+
+def usable_window(
+    reply: Mapping[str, Any], capabilities: Mapping[str, Any], moment: datetime
+) -> tuple[datetime, datetime] | None:
+    """The next window in which tasks are expected to run. None is open while the device is not online."""
+    if (until := paused_until(reply)) and until > moment:
+        window = next_window(capabilities, until)
+        return window and (max(window[0], until), window[1])
+    window, status = next_window(capabilities, moment), reply.get("deviceStatus")
+    if status == "PAUSED":
+        return window if window and window[0] > moment else None
+    return None if status in ("OFFLINE", "RETIRED") else window
+
+
 def queue_size(reply: Mapping[str, Any]) -> str | None:
     """Tasks waiting at normal priority. Braket gives text, such as ">4000"."""
     for queue in reply.get("deviceQueueInfo", ()):

@@ -4,6 +4,7 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from botocore.exceptions import ProfileNotFound
 
 from camera_hw.errors import InputError, printable
 from camera_hw.jobs.aws_errors import SIGN_IN, ServiceError, explained
+from camera_hw.jobs.hybrid import job_token
 from camera_hw.jobs.model import Job, Task
 
 JOB_TAG, TASK_TAG = "camera-hw-job", "camera-hw-task"
@@ -123,6 +125,9 @@ class Aws:
             request["experimentalCapabilities"] = {"enabled": "ALL"}
         if options.reservation:
             request["associations"] = [{"arn": options.reservation, "type": "RESERVATION_TIME_WINDOW_ARN"}]
+        if (token := job_token()) and not self._loopback:
+            request["jobToken"] = token
+            self._secrets.append(token)
         return self._once(
             "braket:CreateQuantumTask",
             lambda: _having(braket.create_quantum_task(**request), "quantumTaskArn"),
@@ -137,22 +142,23 @@ class Aws:
             "braket:GetQuantumTask", lambda: _having(braket.get_quantum_task(**request), "status")
         )
 
-    def tagged_tasks(self) -> Iterator[tuple[str, str]]:
-        """The token and ARN of all our tasks on the device. Braket cannot filter by tag.
+    def tagged_tasks(self, span: tuple[datetime, datetime] | None = None) -> Iterator[dict[str, Any]]:
+        """The summaries of our tasks on the device, or of those created in `span`.
 
-        There is no filter on time either, so that a wrong clock cannot hide a task.
+        Braket cannot filter by tag, so this takes a request for every 100 tasks of the account.
         """
         braket = self._client("braket")
         filters = [{"name": "deviceArn", "operator": "EQUAL", "values": [self.device_arn]}]
+        if span:
+            times = [f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}.000Z" for moment in span]
+            filters.append({"name": "createdAt", "operator": "BETWEEN", "values": times})
         request: dict[str, Any] = {"filters": filters, "maxResults": 100}
         while True:
             page = self._call(
                 "braket:SearchQuantumTasks",
                 lambda: _having(braket.search_quantum_tasks(**request), "quantumTasks"),
             )
-            for summary in page["quantumTasks"]:
-                if token := summary.get("tags", {}).get(TASK_TAG):
-                    yield token, summary["quantumTaskArn"]
+            yield from (summary for summary in page["quantumTasks"] if TASK_TAG in summary.get("tags", {}))
             if not page.get("nextToken"):
                 return
             request["nextToken"] = page["nextToken"]
@@ -164,7 +170,7 @@ class Aws:
 
     def sees_bucket(self, bucket: str) -> bool:
         try:
-            self._once("s3:ListBucket", lambda: self._client("s3").head_bucket(Bucket=bucket))
+            self._call("s3:ListBucket", lambda: self._client("s3").head_bucket(Bucket=bucket))
         except ServiceError:
             return False
         return True

@@ -9,12 +9,15 @@ from camera_hw.jobs.refreshing import is_settled, poll, refresh
 from camera_hw.jobs.resuming import send_as_confirmed
 from camera_hw.jobs.sending import search_patiently
 from camera_hw.jobs.store import BusyError, Record
+from camera_hw.jobs.tracking import report_endings, report_status
 
 
 def job_status(job: Job | str, *, profile: str | None = None) -> Job:
     """The job as Braket sees it now. It keeps the results of tasks that have ended, and never spends."""
     record = Record.open(job)
-    if not is_settled(record):
+    if is_settled(record):
+        report_endings(record.job)
+    else:
         try:
             with record.locked(timeout=3), reconnect(record.job, profile) as aws:
                 refresh(record, aws)
@@ -79,6 +82,7 @@ def _cancel_task(record: Record, aws: Aws, index: int) -> None:
         return
     try:
         record.change_task(index, status=aws.cancel_task(str(task.arn), task.token), queue_position=None)
+        report_status(record.job, record.job.tasks[index])
     except ServiceError as error:
         if error.code not in ("ConflictException", "ValidationException"):
             raise

@@ -34,12 +34,12 @@ def fetch_shots(address: str, program: AnyProgram | None = None, *, profile: str
     Several addresses, joined by commas, are merged. Without `program`, a task that the job store knows gets
     its job's, and any other the one that its results echo. `profile` is an AWS profile.
     """
-    jobs = list_jobs()
+    places, jobs = parse_addresses(address), list_jobs()
     parts: dict[str, Shots] = {}
     gaps = []
-    for place in parse_addresses(address):
+    for place in places:
         try:
-            shots = _fetch(place, program, jobs, profile)
+            shots = _fetch(place, program, jobs, profile, alone=len(places) == 1)
         except NoShotsError as error:
             gaps.append(str(error))
         else:  # a task that is named twice, even by ARN and by S3 address, counts once
@@ -49,7 +49,9 @@ def fetch_shots(address: str, program: AnyProgram | None = None, *, profile: str
     return merge_shots(list(parts.values()), notes=gaps)
 
 
-def _fetch(place: Address, program: AnyProgram | None, jobs: list[Job], profile: str | None) -> Shots:
+def _fetch(
+    place: Address, program: AnyProgram | None, jobs: list[Job], profile: str | None, alone: bool
+) -> Shots:
     job, index = _stored_task(place, jobs)
     if job and (path := Record(job).results_path(index)).exists():
         data, task = read_bytes(path), {"status": job.tasks[index].status}
@@ -67,7 +69,7 @@ def _fetch(place: Address, program: AnyProgram | None, jobs: list[Job], profile:
     notes = list(shots.notes)
     if task.get("status", "COMPLETED") != "COMPLETED":
         notes.insert(0, f"{_ending(place, task)} These are the shots that it left.")
-    if job and len(job.tasks) > 1:
+    if job and len(job.tasks) > 1 and alone:
         notes.append(
             f"Job {job.id} has {len(job.tasks)} tasks. `camera-hw result {job.id}` decodes them all."
         )

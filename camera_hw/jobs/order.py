@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from camera_hw.errors import InputError, printable
+from camera_hw.jobs.hybrid import job_folder
 from camera_hw.program.bare import AnyProgram
 from camera_hw.program.model import Program
 from camera_hw.program.validate import check_limits
@@ -45,6 +46,8 @@ class Order:
             raise InputError(f"The cost cap is {self.max_cost!r}. Give a number of US dollars, 0 or more.")
         if self.s3 is not None:
             s3_location(self.s3)
+        elif not self.rehearse:
+            object.__setattr__(self, "s3", _hybrid_folder())
         _check_tags(self.tags)
         if self.reservation is None and not self.rehearse:
             object.__setattr__(self, "reservation", _ambient_reservation(self.program.device.arn))
@@ -94,6 +97,13 @@ def _ambient_reservation(device_arn: str) -> str | None:
     if os.environ.get("AMZN_BRAKET_RESERVATION_DEVICE_ARN") != device_arn:
         return None
     return os.environ.get("AMZN_BRAKET_RESERVATION_TIME_WINDOW_ARN") or None
+
+
+def _hybrid_folder() -> str | None:
+    try:
+        return (folder := job_folder()) and "s3://{}/{}".format(*s3_location(folder))
+    except InputError as error:
+        raise InputError(f"The Hybrid Job's S3 folder cannot be used, so give --s3. {error}") from None
 
 
 def _is(value: object, kind: type) -> bool:

@@ -10,7 +10,7 @@ from camera_hw.device.capabilities import device_from_capabilities
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, RunError, printable
 from camera_hw.exact_decimal import exact
-from camera_hw.jobs.availability import next_window, queue_size
+from camera_hw.jobs.availability import paused_until, queue_size, usable_window
 from camera_hw.jobs.aws import Aws
 from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
 from camera_hw.jobs.order import DEFAULT_PREFIX, Order, s3_location, split_shots
@@ -29,6 +29,7 @@ class Quote(Value):
     `tasks` holds each task's shots. `resumes` names the interrupted job that it would finish, in which
     case `cost_usd` is that whole job's, and not a further charge. A bare program has no `ground_state`.
     `ceiling` holds the `loaded` share, and the most of those that preparation and readout leave `optimal`.
+    `paused_until` is when a paused device expects to resume.
     """
 
     device: str
@@ -41,6 +42,7 @@ class Quote(Value):
     live: bool = False
     rehearsal: bool = False
     device_status: str | None = None
+    paused_until: datetime | None = None
     queue: str | None = None
     window: tuple[datetime, datetime] | None = None
     account: str | None = None
@@ -124,7 +126,8 @@ def live_plan(order: Order, aws: Aws) -> Plan:
         rehearsal=rehearsal,
         device_status=printable(reply.get("deviceStatus", "UNKNOWN"), 40),
         queue=queue_size(reply),
-        window=next_window(capabilities, now()),
+        paused_until=paused_until(reply),
+        window=usable_window(reply, capabilities, now()),
         account=aws.account,
         s3=f"s3://{bucket}/{prefix}",
         creates_bucket=creates_bucket,
@@ -203,7 +206,10 @@ def _device_notes(
     status, reason = reply.get("deviceStatus"), reply.get("deviceStatusReason", {}).get("reason")
     why = f" ({printable(reason, 60)})" if reason else ""
     if status == "PAUSED":
-        yield f"The device is paused{why}. It still takes tasks, which wait in its queue."
+        yield (
+            f"The device is paused{why}, and {_resumption(reply)}. "
+            "It still takes tasks, which wait in its queue."
+        )
     elif status in ("OFFLINE", "RETIRED"):
         yield f"The device is {status}{why}, and takes no tasks."
     if program.hamiltonian.local and not capabilities["paradigm"]["rydberg"].get("rydbergLocal"):
@@ -211,6 +217,12 @@ def _device_notes(
             "The device's properties state no local detuning, so that field was checked against the profile. "
             "If Braket rejects it, ask for access through Braket Direct."
         )
+
+
+def _resumption(reply: Mapping[str, Any]) -> str:
+    if (until := paused_until(reply)) is None:
+        return "does not say when it will resume"
+    return f"{'expects' if until > now() else 'had expected'} to resume at {until:%a %Y-%m-%d %H:%M} UTC"
 
 
 def _earlier_jobs(order: Order, route: Route, options: Options) -> tuple[str | None, list[str]]:

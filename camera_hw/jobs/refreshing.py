@@ -9,6 +9,7 @@ from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.model import BRAKET_MEMORY, EXPIRED, Job, now
 from camera_hw.jobs.sending import search
 from camera_hw.jobs.store import Record, keep
+from camera_hw.jobs.tracking import report_status
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.braket import is_braket_result, shots_from_braket
@@ -61,6 +62,7 @@ def poll(record: Record, aws: Aws, index: int) -> None:
         queue_position=printable(position, 20) if position not in (None, "None") else None,
         s3_directory=reply.get("outputS3Directory") or record.job.tasks[index].s3_directory,
     )
+    report_status(record.job, record.job.tasks[index])
 
 
 def read_results(data: bytes, program: AnyProgram | None, name: str) -> Shots:
@@ -82,6 +84,7 @@ def _forgotten(record: Record, aws: Aws, index: int, error: ServiceError) -> Non
         )
     else:
         record.change_task(index, status="COMPLETED", queue_position=None)
+        report_status(record.job, record.job.tasks[index])
 
 
 def _collect(record: Record, aws: Aws, index: int) -> None:
@@ -99,6 +102,7 @@ def _collect(record: Record, aws: Aws, index: int) -> None:
     else:
         if record.job.tasks[index].status == EXPIRED:  # S3 was only out of reach, or the object archived
             record.change_task(index, status="COMPLETED", reason="")
+        report_status(record.job, record.job.tasks[index])
 
 
 def _fetch(record: Record, aws: Aws, index: int) -> None:

@@ -15,6 +15,7 @@ from camera_hw.jobs.model import Job, now
 from camera_hw.jobs.refreshing import is_settled, read_results, refresh, uncollected
 from camera_hw.jobs.resuming import send_as_confirmed
 from camera_hw.jobs.store import Record
+from camera_hw.jobs.tracking import report_endings
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.merge import merge_shots
@@ -55,7 +56,9 @@ def job_shots(
     if not timeout >= 0:
         raise InputError(f"The time-out is {timeout}. Give a number of seconds, 0 or more.")
     record = Record.open(job)
-    if not is_settled(record):
+    if is_settled(record):
+        report_endings(record.job)
+    else:
         try:
             with reconnect(record.job, profile) as aws:
                 _follow(record, aws, time.monotonic() + timeout if wait else 0)

@@ -6,20 +6,22 @@ tag before it is sent again, and then with the same token, so either defence is 
 
 import json
 import time
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from camera_hw import progress
 from camera_hw.errors import RunError
-from camera_hw.jobs.aws import Aws
+from camera_hw.jobs.aws import TASK_TAG, Aws
 from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.model import BRAKET_MEMORY, REJECTED, SENDING, UNSENT, now
 from camera_hw.jobs.store import Record
+from camera_hw.jobs.tracking import report_creation
 from camera_hw.program.bare import AnyProgram
 
 # Braket's search may lag, so it is repeated at these many seconds after a request of unknown outcome.
 SEARCH_TIMES = (0, 0.5, 1.5, 3, 6)
 RESEND_PAUSES = (0, 0.25, 0.5, 1, 2, 4, 8)
 LONGEST_LAG = timedelta(minutes=10)
+CLOCK_ERROR = timedelta(minutes=15)  # AWS refuses a request whose signature is dated further off
 
 
 def action(program: AnyProgram) -> str:
@@ -39,28 +41,34 @@ def send_remaining(record: Record, aws: Aws) -> None:
             advance(1)
 
 
-def search(record: Record, aws: Aws) -> None:
-    """Look once for the tasks in doubt, and adopt those that exist."""
-    if not any(task.doubt_since for task in record.job.tasks):
+def search(record: Record, aws: Aws, *, thorough: bool = False) -> None:
+    """Look once for the tasks in doubt, and adopt those that exist.
+
+    Looking only around the time of sending is quick, but trusts the clock. So it may find a task, but only
+    a `thorough` search, through the account's whole history, may settle that there is none.
+    """
+    job = record.job
+    doubts = {index: task.doubt_since for index, task in enumerate(job.tasks) if task.doubt_since}
+    if not doubts:
         return
-    found = list(dict.fromkeys(aws.tagged_tasks()))
-    for index, task in enumerate(record.job.tasks):
-        if task.doubt_since is None:
-            continue
-        arns = [arn for token, arn in found if token == task.token]
-        if arns and task.arn is None:
-            record.change_task(index, arn=arns[0], status="CREATED", reason="")
-        record.change_task(index, twins=tuple(arn for arn in arns if arn != (task.arn or arns[0])))
-        if now() - task.doubt_since < LONGEST_LAG:
-            continue
+    # Past the longest lag, a doubt is given up, unless the task is still to be sent.
+    lapsed = [index for index, since in doubts.items() if now() - since >= LONGEST_LAG]
+    times = job.created, *doubts.values()
+    found = _arns(aws, None if thorough else (min(times) - CLOCK_ERROR, max(times) + CLOCK_ERROR))
+    unseen = [job.tasks[index] for index in lapsed if job.tasks[index].token not in found]
+    if not thorough and any(task.status != SENDING or job.cancelled for task in unseen):
+        found = _arns(aws, None)
+    for index in doubts:
+        _adopt(record, index, found.get(job.tasks[index].token, []))
+    for index in lapsed:
         if record.job.tasks[index].status != SENDING:
             record.change_task(index, doubt_since=None)
-        elif record.job.cancelled:
+        elif job.cancelled:
             record.change_task(index, doubt_since=None, status="CANCELLED", reason="It never reached Braket.")
 
 
 def search_patiently(record: Record, aws: Aws, index: int) -> None:
-    """Search until a task in doubt shows, or has had time to."""
+    """Search until a task in doubt shows, or has had time to. The last search is thorough."""
     since = record.job.tasks[index].doubt_since
     if since is None:
         return
@@ -69,7 +77,32 @@ def search_patiently(record: Record, aws: Aws, index: int) -> None:
         wait = start + moment - time.monotonic()
         if record.job.tasks[index].unplaced and (wait > 0 or moment in (0, SEARCH_TIMES[-1])):
             time.sleep(max(wait, 0))
-            search(record, aws)
+            search(record, aws, thorough=moment == SEARCH_TIMES[-1])
+
+
+def _arns(aws: Aws, span: tuple[datetime, datetime] | None) -> dict[str, list[str]]:
+    """The tasks that carry each token."""
+    try:
+        summaries = {summary["quantumTaskArn"]: summary for summary in aws.tagged_tasks(span)}
+    except ServiceError as error:
+        if span and error.code == "ValidationException":  # the filter only saves time
+            return _arns(aws, None)
+        raise
+    found: dict[str, list[str]] = {}
+    for arn, summary in summaries.items():
+        found.setdefault(summary["tags"][TASK_TAG], []).append(arn)
+    return found
+
+
+def _adopt(record: Record, index: int, arns: list[str]) -> None:
+    task = record.job.tasks[index]
+    new = [arn for arn in arns if arn != task.arn and arn not in task.twins]
+    if new and task.arn is None:
+        record.change_task(index, arn=new[0], twins=tuple(new[1:]), status="CREATED", reason="")
+    else:
+        record.change_task(index, twins=(*task.twins, *new))
+    for arn in new:
+        report_creation(record.job, task, arn)
 
 
 def _send(record: Record, aws: Aws, index: int, text: str) -> None:
@@ -110,6 +143,7 @@ def _attempt(record: Record, aws: Aws, index: int, text: str) -> ServiceError | 
         return error
     # An earlier doubt stays, so that later searches would notice a twin.
     record.change_task(index, status="CREATED", arn=arn, doubt_since=earlier)
+    report_creation(record.job, task, arn)
     return None
 
 

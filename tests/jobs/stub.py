@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from datetime import UTC, datetime, timedelta
 from urllib.parse import unquote, urlsplit
 
 from camera_hw.device.profile import load_device
@@ -26,6 +27,8 @@ class Stub:
         self.remembers_tokens = False
         self.search_lag = 0  # searches that miss a new task
         self.page_size = 2
+        self.history = 2  # other tasks of the account, from a day ago
+        self.clock_error = timedelta(0)
         self.status = "COMPLETED"  # of new tasks
         self.faults = defaultdict(list)
         self.calls, self.tasks, self.buckets, self.objects = [], [], set(), {}
@@ -80,6 +83,7 @@ class Stub:
             "quantumTaskArn": f"arn:aws:braket:us-east-1:{self.account}:quantum-task/{name}",
             "outputS3Directory": f"{request['outputS3KeyPrefix']}/{name}",
             "status": self.status,
+            "createdAt": (datetime.now(UTC) + self.clock_error).isoformat(),
             "hidden": self.search_lag,
         }
         self.tasks.append(task)
@@ -131,8 +135,12 @@ class Stub:
         if not start:
             for task in self.tasks:
                 task["hidden"] -= 1
-        strangers = [{"quantumTaskArn": f"other-{k}"} for k in range(self.page_size)]
+        yesterday = (datetime.now(UTC) - timedelta(days=1)).isoformat()
+        strangers = [{"quantumTaskArn": f"other-{k}", "createdAt": yesterday} for k in range(self.history)]
         visible = strangers + [task for task in self.tasks if task["hidden"] < 0]
+        for span in (wanted["values"] for wanted in request["filters"] if wanted["name"] == "createdAt"):
+            first, last = map(datetime.fromisoformat, span)
+            visible = [task for task in visible if first <= datetime.fromisoformat(task["createdAt"]) <= last]
         end = start + self.page_size
         return json_reply(
             {"quantumTasks": visible[start:end]} | ({"nextToken": str(end)} if end < len(visible) else {})

@@ -183,3 +183,25 @@ def test_a_rehearsed_task_never_goes_to_aws(stub, program):
     with cam.rehearsal():
         assert fetch_shots(arn).rydberg == shots.rydberg
     assert not stub.calls
+
+
+def test_a_lost_job_of_several_tasks_gives_the_same_witnesses(stub, cli, program):
+    job = cam.submit(program, shots=1200, max_cost=13, rehearse=True)
+    cam.submit(program, shots=5, max_cost=1, rehearse=True)
+    before = cam.job_result(job, wait=True)
+    shutil.rmtree(home() / "jobs")
+    lost, other = cli("jobs", "--remote", "--rehearse", "--json").json["jobs"]
+    assert (lost["job"], lost["tasks"], lost["shots"], other["shots"]) == (job.id, 2, 1200, 5)
+    assert all(task.arn in cli("jobs", "--remote", "--rehearse").out for task in job.tasks)
+    for address in (lost["address"], " ".join(task["s3"] for task in lost["task_details"])):
+        after = cam.decode(fetch_shots(address, cam.build_program(program.layout)))
+        assert after.verdict == "sat" and (after.witnesses, after.paid_shots) == (before.witnesses, 1200)
+    assert not stub.calls
+
+
+def test_the_remote_list_pages_past_other_peoples_tasks(stub, cli, program):
+    assert "holds no job" in cli("jobs", "--remote").out
+    job = cam.submit(program, shots=2500, max_cost=26)
+    (listed,) = cli("jobs", "--remote", "--json").json["jobs"]
+    assert listed["address"].split(",") == [task.arn for task in job.tasks]
+    assert cli("jobs", "--profile", "lab").code == 2
