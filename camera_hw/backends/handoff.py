@@ -17,7 +17,11 @@ def to_braket(program: Any) -> Any:
 
 
 def to_bloqade(program: Any) -> Any:
-    """A `bloqade.analog` program, ready for `.bloqade.python().run(...)`. In Bloqade's bits, 0 is Rydberg."""
+    """A `bloqade.analog` program, ready for `.bloqade.python().run(...)`. In Bloqade's bits, 0 is Rydberg.
+
+    On Aquila, a local detuning needs `.braket.aquila().run(shots, use_experimental=True)` inside the Braket
+    SDK's `EnableExperimentalCapability()`.
+    """
     from bloqade.analog import start
 
     pulse = _hamiltonian(program)

@@ -49,5 +49,5 @@ def _check_route(job: Job, aws: Aws) -> None:
     if aws.account != job.route.account:
         raise RunError(
             f"Job {job.id} belongs to AWS account {printable(job.route.account)}, but the credentials "
-            f"are for {aws.account}. Choose that account's with --profile."
+            f"are for {aws.account}. Choose that account's with --profile or AWS_PROFILE."
         )

@@ -28,6 +28,10 @@ class NoShotsError(RunError):
     """A task has ended, and will never give shots."""
 
 
+class PendingError(RunError):
+    """A task has not ended, so a verdict now would leave out shots that are paid for."""
+
+
 def fetch_shots(address: str, program: AnyProgram | None = None, *, profile: str | None = None) -> Shots:
     """The shots at a task ARN, or at the s3:// address of a results.json or its folder.
 
@@ -36,16 +40,19 @@ def fetch_shots(address: str, program: AnyProgram | None = None, *, profile: str
     """
     places, jobs = parse_addresses(address), list_jobs()
     parts: dict[str, Shots] = {}
-    gaps = []
-    for place in places:
+    gaps, pending = [], []
+    for number, place in enumerate(places, 1):
         try:
             shots = _fetch(place, program, jobs, profile, alone=len(places) == 1)
         except NoShotsError as error:
             gaps.append(str(error))
+        except PendingError as error:
+            pending.append(str(error))
         else:  # a task that is named twice, even by ARN and by S3 address, counts once
-            parts.setdefault(shots.details.get("id", str(place)), shots)
-    if not parts:
-        raise RunError("\n".join(gaps))
+            numbered = shots.model_copy(update={"details": shots.details | {"task": number}})
+            parts.setdefault(shots.details.get("id", str(place)), numbered if len(places) > 1 else shots)
+    if pending or not parts:
+        raise RunError("\n".join([*pending, *gaps]))
     return merge_shots(list(parts.values()), notes=gaps)
 
 
@@ -139,7 +146,7 @@ def _ended_task(aws: Aws, place: Address) -> dict[str, Any]:
     if task["status"] not in ("COMPLETED", "FAILED", "CANCELLED"):
         position = task.get("queueInfo", {}).get("position")
         queue = f", at position {printable(position, 20)}" if position not in (None, "None") else ""
-        raise RunError(
+        raise PendingError(
             f"Task {place} is still {printable(task['status'], 40)}{queue}, so it has no results yet. "
             "Try again when it has ended."
         )

@@ -165,8 +165,10 @@ def test_of_several_tasks_a_failed_one_is_noted_and_a_queued_one_is_waited_for(s
     stub.finish(stub.tasks[1], "FAILED", failureReason="No laser")
     shots = fetch_shots(arns, program)
     assert len(shots.rydberg) == 1500 and "task-1 is FAILED: No laser" in shots.notes[0]
-    stub.finish(stub.tasks[1], "QUEUED")
-    with pytest.raises(RunError, match="task-1 is still QUEUED"):
+    assert [task["task"] for task in shots.details["tasks"]] == [1, 3]
+    for task in stub.tasks[1:]:
+        stub.finish(task, "QUEUED")
+    with pytest.raises(RunError, match=r"(?s)task-1 is still QUEUED.*task-2 is still QUEUED"):
         fetch_shots(arns, program)
 
 
