@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from camera_hw.decoding.correction import correction_report
+from camera_hw.decoding.readout import optimal_before_readout
 from camera_hw.decoding.repair import repair_report
 from camera_hw.decoding.result import Anchors, Counts, Loading, Rate, Result, Task, WeightBin
 from camera_hw.decoding.samples import Samples
@@ -25,14 +27,14 @@ def result_of(shots: Shots, repair: bool) -> Result:
         "paid_shots": len(shots.rydberg) + shots.failed,
         "densities": densities,
         "tasks": _tasks(shots, kept),
+        "notes": shots.notes,
     }
     if shots.program and kept.samples:
         fields |= _findings(shots.program, kept.samples, kept, fields["paid_shots"], repair)
+        fields |= _readings(shots, kept.samples, kept.realisation, fields["optimal_rate"])
     else:
         fields |= {"counts": commonest(kept.bits), "bare": shots.bare}
-    return Result(
-        source=shots.source, rehearsal=shots.rehearsal, details=shots.details, notes=shots.notes, **fields
-    )
+    return Result(source=shots.source, rehearsal=shots.rehearsal, details=shots.details, **fields)
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repa
         "effective_samples": shared.worth * samples.count if shared.worth < 1 else None,
         "random_rate": random_rate(circuit, program.pins),
         "budget": budget(lucky_shots, paid, program.device, shared),
-        "repair": repair_report(samples) if repair else None,
+        "repair": repair_report(samples, kept.realisation) if repair else None,
         "target_weight": program.target_weight,
         "histogram": _histogram(samples),
         "circuit": circuit.name,
@@ -132,6 +134,24 @@ def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repa
         best = int(np.argmax(np.where(samples.independent, samples.weights, -1)))
         fields |= {"best_weight": int(samples.weights[best]), "best_shot": samples.excited_atoms(best)}
     return fields
+
+
+def _readings(
+    shots: Shots, samples: Samples, realisation: np.ndarray | None, optimal: Rate | None
+) -> dict[str, Any]:
+    """What stands apart from the raw counts, and never changes the verdict."""
+    if not optimal or not shots.program:
+        return {}
+    if not (found := correction_report(samples, realisation)):
+        return {
+            "notes": (*shots.notes, "The layout is too wide for the corrected reading, which is left out.")
+        }
+    if shots.details.get("noise") is False:
+        return {"corrected": found}
+    return {
+        "corrected": found,
+        "estimated_optimal_rate": optimal_before_readout(samples, optimal, shots.program.device.noise),
+    }
 
 
 def _histogram(samples: Samples) -> list[WeightBin]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from camera_hw.decoding.result import Repair
 from camera_hw.decoding.samples import Samples
+from camera_hw.decoding.statistics import advantage
 from camera_hw.decoding.witnesses import tally
 
 
@@ -22,14 +23,14 @@ def repaired(samples: Samples) -> Samples:
     return Samples(samples.query, lanes, samples.count)
 
 
-def repair_report(samples: Samples) -> Repair:
-    noise = np.random.default_rng(0).integers(0, 256, samples.lanes.shape, dtype=np.uint8)
-    mended, control = repaired(samples), repaired(Samples(samples.query, noise, samples.count))
+def repair_report(samples: Samples, realisation: np.ndarray | None = None) -> Repair:
+    mended, control = repaired(samples), repaired(samples.control)
     return Repair(
         samples=samples.count,
         optimal=int(mended.optimal.sum()),
         witness=int(mended.witness.sum()),
         random_optimal=int(control.optimal.sum()),
         random_witness=int(control.witness.sum()),
+        advantage=advantage(mended.witness, control.witness, realisation),
         witnesses=tally(samples.query.layout.circuit, mended.input_rows(mended.witness))[0],
     )

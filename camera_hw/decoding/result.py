@@ -66,13 +66,28 @@ class Budget(Value):
 
 
 class Repair(Value):
-    """The loaded samples after classical repair, beside as many random strings after the same repair."""
+    """The loaded samples after classical repair, beside as many control samples after the same repair."""
 
     samples: int
     optimal: int
     witness: int
     random_optimal: int
     random_witness: int
+    witnesses: tuple[Witness, ...]
+    advantage: Rate | None = None
+
+
+class Corrected(Value):
+    """The loaded samples read as their likeliest rows, beside as many control samples read in the same way.
+
+    The control's bits are independent, and Rydberg with the run's own mean `density`. `advantage` is the
+    witness rate less the control's: the atoms beat the control if its `low` is above 0.
+    """
+
+    witness: int
+    control_witness: int
+    density: float
+    advantage: Rate
     witnesses: tuple[Witness, ...]
 
 
@@ -100,7 +115,7 @@ class Result(Displayed, Saved):
 
     `witnesses` lists the most frequent first, up to a cap; `distinct_witnesses` counts them all, and is
     None if that is not known. `rarest_rate` is the share of the rarest that was sampled, if there are
-    several. `best_shot` holds the layout's excited atoms in the best sample. `layout` is set only where
+    several. `estimated_optimal_rate` is the optimal share before readout errors. `best_shot` holds the layout's excited atoms in the best sample. `layout` is set only where
     there is no `program` to hold it. Where there is no circuit, `bare` is the program if it is known, and
     `counts` holds the commonest loaded shots, with 1 for Rydberg.
     """
@@ -117,11 +132,13 @@ class Result(Displayed, Saved):
     copies: int = 1
     witness_rate: Rate | None = None
     optimal_rate: Rate | None = None
+    estimated_optimal_rate: Rate | None = None
     random_rate: Rate | None = None
     rarest_rate: Rate | None = None
     anchors: Anchors | None = None
     effective_samples: PositiveFloat | None = None
     budget: Budget | None = None
+    corrected: Corrected | None = None
     repair: Repair | None = None
     target_weight: int | None = None
     best_weight: int | None = None

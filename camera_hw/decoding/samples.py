@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from zlib import crc32
 
 import numpy as np
 
 from camera_hw.layout.query import Query
+
+_FEW_ATOMS = 16
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,49 @@ class Samples:
     def of(cls, query: Query, bits: np.ndarray) -> "Samples":
         """From booleans of shape (samples, atoms)."""
         return cls(query, np.packbits(np.ascontiguousarray(bits.T), axis=1), len(bits))
+
+    def dice(self, purpose: int) -> np.random.Generator:
+        """The same for the same samples. One seed for all would give every run the same lucky control."""
+        return np.random.default_rng([crc32(self.lanes), purpose])
+
+    @cached_property
+    def density(self) -> float:
+        """The share of all bits that are Rydberg."""
+        return np.count_nonzero(np.unpackbits(self.lanes, axis=1, count=self.count)) / (
+            len(self.lanes) * self.count or 1
+        )
+
+    @cached_property
+    def control(self) -> "Samples":
+        """As many samples of independent bits at the same density, rounded to a 256th."""
+        share, dice, words = round(256 * self.density), self.dice(0), -(-self.lanes.size // 8)
+        lanes = np.full(words, -(share // 256)).astype(np.uint64)
+        for digit in range(8 * (share < 256)):  # a fair bit, OR or AND, moves the chance halfway to 1 or to 0
+            lanes = (np.bitwise_or if share >> digit & 1 else np.bitwise_and)(
+                lanes, dice.bit_generator.random_raw(words)
+            )
+        return Samples(
+            self.query, lanes.view(np.uint8)[: self.lanes.size].reshape(self.lanes.shape), self.count
+        )
+
+    def near_the_target(self, flips: int) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct samples [atom, sample] that so many flips might make optimal, and their counts."""
+        if len(self.lanes) <= _FEW_ATOMS:
+            numbers = np.zeros(self.count, np.uint16)
+            for k, lane in enumerate(self.lanes):
+                numbers |= self.unpacked(lane) * np.uint16(1 << k)
+            (found,) = (counts := np.bincount(numbers)).nonzero()
+            return found >> np.arange(len(self.lanes))[:, None] & 1, counts[found]
+        # Each flip mends one of any edges that have no atom in common, at most.
+        broken, taken = np.zeros(self.count, np.uint16), set[int]()
+        for a, b in self.query.edges:
+            if taken.isdisjoint((a, b)):
+                taken |= {a, b}
+                broken += self.unpacked(self.lanes[a] & self.lanes[b])
+        (near,) = (
+            (broken <= flips) & (np.abs(self.weights - self.query.target_weight) <= 2 * flips)
+        ).nonzero()
+        return self.lanes[:, near // 8] >> (7 - near % 8).astype(np.uint8) & 1, np.ones(len(near), int)
 
     @cached_property
     def weights(self) -> np.ndarray:

@@ -12,6 +12,7 @@ from camera_hw.decoding.result import Budget, Rate
 from camera_hw.device.profile import Device
 
 ALPHA = 0.05
+Z = 1.96
 BUDGET_CONFIDENCE = 0.99
 EXHAUSTIVE_INPUTS = 16
 _RAREST = 1e-12  # with few realisations an interval can reach down to 0
@@ -58,6 +59,20 @@ def rate(hits: int, trials: int, shared: Sharing | None = None) -> Rate | None:
     low = betaincinv(good, bad + 1, ALPHA / 2)
     high = betaincinv(good + 1, bad, 1 - ALPHA / 2) if bad else 1
     return Rate(value=hits / trials, low=min(float(low), 1 - unseen), high=max(float(high), unseen))
+
+
+def advantage(hits: np.ndarray, control_hits: np.ndarray, realisation: np.ndarray | None) -> Rate | None:
+    """One rate less its control's, with Newcombe's interval from their own. None without samples."""
+    first = rate(int(np.count_nonzero(hits)), len(hits), sharing(hits, realisation))
+    second = rate(int(np.count_nonzero(control_hits)), len(control_hits))
+    if not first or not second:
+        return None
+    value = first.value - second.value
+    return Rate(
+        value=value,
+        low=value - math.hypot(first.value - first.low, second.high - second.value),
+        high=value + math.hypot(first.high - first.value, second.value - second.low),
+    )
 
 
 def _none_in(trials: float) -> float:

@@ -81,7 +81,12 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "weight", f"{result.best_weight} at best, for a target of {result.target_weight}"
     if isinstance(counts, Counts) and result.optimal_rate and result.witness_rate and result.random_rate:
         yield "independent", f"{counts.independent}, {_percent(counts.independent / counts.loaded)}"
-        yield "optimal", f"{counts.optimal}, {percent(result.optimal_rate)}, at weight {result.target_weight}"
+        estimate = result.estimated_optimal_rate
+        before = f"; an estimated {percent(estimate)} before readout errors" if estimate else ""
+        yield (
+            "optimal",
+            f"{counts.optimal}, {percent(result.optimal_rate)}, at weight {result.target_weight}{before}",
+        )
         yield "witnesses", f"{counts.witness}, {percent(result.witness_rate)}"
         if result.rarest_rate:
             yield (
@@ -89,6 +94,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
                 f"{percent(result.rarest_rate)} for one of the {result.distinct_witnesses:,} found",
             )
         yield "by luck", f"{percent(result.random_rate)} of uniformly random inputs"
+        yield from _readings(result, counts, result.random_rate)
         if anchors := result.anchors:
             some = f"; at least one in {percent(anchors.any_unexcited)} of samples" * (anchors.count > 1)
             yield "anchors", f"{anchors.count}, unexcited {_percent(anchors.unexcited)} of the time{some}"
@@ -106,14 +112,45 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
             budget.shots_high > budget.shots
         )
         yield "99% sure", f"of a witness in {likely}{high}, if hardware matches these samples"
-    if repair := result.repair:
-        control = f"random bits give {repair.random_optimal} and {repair.random_witness}"
-        yield "after repair", f"{repair.optimal} optimal and {repair.witness} witnesses; {control}"
     for task in result.tasks[:_ROWS]:
         found = f", {task.shots.witness} witnesses" if isinstance(task.shots, Counts) else ""
         yield f"task {task.task}", f"{task.shots.loaded} of {task.shots.total} loaded{found}"
     if len(result.tasks) > _ROWS:
         yield "", f"and {len(result.tasks) - _ROWS} more tasks; --json lists all"
+
+
+def _readings(result: Result, counts: Counts, luck: Rate) -> Iterator[tuple[str, str]]:
+    """Witness rates side by side. A classical reading solves small circuits by itself, hence the control."""
+
+    def beside(label: str, hits: int, control: int) -> str:
+        raw, read, blind = (_percent(count / counts.loaded) for count in (counts.witness, hits, control))
+        return f"raw {raw} | {label} {read} | control {blind} | guessing {_percent(luck.value)}"
+
+    if (found := result.corrected) and luck.low < 1:
+        yield "correction", beside("corrected", found.witness, found.control_witness)
+        yield "", _contest(found.advantage)
+        seen = {tuple(each.inputs.values()) for each in result.witnesses}
+        whole = result.distinct_witnesses == len(seen)
+        new = [each for each in found.witnesses if whole and tuple(each.inputs.values()) not in seen]
+        for each in new[:_STATES]:
+            yield "", f"only after correction: {printable(assignment(each.inputs), 200)}, ×{each.count}"
+        if len(new) > _STATES:
+            yield "", "and more; --json lists them"
+    if repair := result.repair:
+        control = f"random bits give {repair.random_optimal} and {repair.random_witness}"
+        yield "after repair", f"{repair.optimal} optimal and {repair.witness} witnesses; {control}"
+        if repair.advantage and luck.low < 1:
+            yield "", beside("repaired", repair.witness, repair.random_witness)
+            yield "", _contest(repair.advantage)
+
+
+def _contest(advantage: Rate) -> str:
+    points = "{:+.1f} points ({:+.1f} to {:+.1f})".format(
+        *(100 * x for x in (advantage.value, advantage.low, advantage.high))
+    )
+    if advantage.low > 0:
+        return f"the atoms beat the control: {points}"
+    return f"the atoms {'did worse than' if advantage.high < 0 else 'are not shown to beat'} the control: {points}"
 
 
 def _percent(share: float) -> str:

@@ -8,10 +8,10 @@ from camera_hw.decoding.result import Witness
 MAX_WITNESSES = 4096
 
 
-def tally(circuit: Circuit, rows: np.ndarray) -> tuple[tuple[Witness, ...], int]:
+def tally(circuit: Circuit, rows: np.ndarray, most: int = MAX_WITNESSES) -> tuple[tuple[Witness, ...], int]:
     """The most frequent rows, of shape (samples, inputs), and how many distinct ones there are."""
     distinct, counts = _distinct(rows)
-    order = np.argsort(-counts, kind="stable")[:MAX_WITNESSES]
+    order = np.argsort(-counts, kind="stable")[:most]
     inputs = np.unpackbits(distinct[order], axis=1, count=len(circuit.inputs))
     lanes = np.packbits(inputs, axis=0).T
     nets = circuit.simulate(

@@ -48,14 +48,7 @@ def ceiling(program: AnyProgram) -> Ceiling:
         return Ceiling(loaded=seen**atoms * (1 - _bright(0, noise)) ** (sites - atoms))
     if not seen:
         return Ceiling(loaded=0, optimal=0)
-    there = (1 - noise.filling_error) * _bright(1, noise) / seen  # given that the first image shows it
-
-    def dark(excited: float) -> float:
-        ejected = excited * (1 - noise.rydberg_detection_error) + (1 - excited) * noise.ground_detection_error
-        held = there * (1 - ejected)
-        return 1 - _bright(held * (1 - noise.atom_loss) + (1 - held) * noise.atom_capture, noise)
-
-    one, zero = dark(1 - noise.ground_preparation_error), 1 - dark(0)
+    one, zero = reads_rydberg(1 - noise.ground_preparation_error, noise), 1 - reads_rydberg(0, noise)
     # An optimum excites at least as many atoms as the heaviest need to reach the target, and at most as many
     # as the lightest do. The share is monotonic in that number.
     weights = sorted(program.query.weights)
@@ -65,6 +58,15 @@ def ceiling(program: AnyProgram) -> Ceiling:
         for order in (weights, weights[::-1])
     )
     return Ceiling(loaded=seen**sites, optimal=max(one**k * zero ** (atoms - k) for k in counts))
+
+
+def reads_rydberg(excited: float, noise: Noise) -> float:
+    """The chance that a site which seemed loaded reads as Rydberg, from the chance that its atom ends so."""
+    seen = _bright(1 - noise.filling_error, noise)
+    there = (1 - noise.filling_error) * _bright(1, noise) / seen if seen else 0
+    ejected = excited * (1 - noise.rydberg_detection_error) + (1 - excited) * noise.ground_detection_error
+    held = there * (1 - ejected)
+    return 1 - _bright(held * (1 - noise.atom_loss) + (1 - held) * noise.atom_capture, noise)
 
 
 def _bright(occupied: float, noise: Noise) -> float:

@@ -1,0 +1,52 @@
+"""The optimal share before readout errors, by inverting each atom's chances of being misread."""
+
+import numpy as np
+
+from camera_hw.decoding.result import Rate
+from camera_hw.decoding.samples import Samples
+from camera_hw.decoding.statistics import Z
+from camera_hw.device.profile import Noise
+from camera_hw.layout.trellis import Stage, over_paths, trellises
+from camera_hw.program.ceiling import reads_rydberg
+
+_FLIPS = 3  # a sample that is further from every optimum counts for less than a ten-thousandth
+_BLOCK = 1 << 19
+
+
+def optimal_before_readout(samples: Samples, raw: Rate, noise: Noise) -> Rate | None:
+    """An unbiased estimate, if the profile's figures are right and atoms are misread independently.
+
+    Each sample counts for the sum, over all optima, of the inverse of the chance of reading it from that one.
+    """
+    query, dark = samples.query, np.array([reads_rydberg(state, noise) for state in (0, 1)])
+    deleted = set(range(len(query.layout.atoms))) - set(query.atoms)
+    code = trellises(query.layout, {atom: int(atom in query.excited) for atom in deleted})
+    if code is None or dark[1] - dark[0] < 0.5 or dark.tolist() == [0, 1]:
+        return None
+    inverse = np.linalg.inv([1 - dark, dark])  # [true state, reading]
+    bits, counts = samples.near_the_target(_FLIPS)
+    worth, place = np.ones(len(counts)), {atom: k for k, atom in enumerate(query.atoms)}
+    for trellis in code:
+        step = max(64, _BLOCK // max(len(stage.sources) for stage in trellis))
+        for first in range(0, len(counts), step):
+
+            def branches(stage: Stage, block: np.ndarray = bits[:, first : first + step]) -> np.ndarray:
+                factors = np.ones((len(stage.rows) + 1, block.shape[1]))
+                factors[-1] = 0
+                for atom, states in zip(stage.atoms, stage.rows.T.astype(int), strict=True):
+                    if atom in place:
+                        factors[:-1] *= inverse[:, block[place[atom]]][states]
+                return factors
+
+            worth[first : first + step] *= over_paths(trellis, branches, np.multiply, np.add)
+    mean, square = worth @ counts / samples.count, worth**2 @ counts / samples.count
+    # The raw interval knows of shared noise and of rare hits. It is stretched by what an optimum counts for.
+    excited = min(len(place), query.target_weight / np.mean(query.weights))
+    gain = inverse[1, 1] ** excited * inverse[0, 0] ** (len(place) - excited)
+    error = Z * np.sqrt(max(0, square - mean**2) / samples.count)
+    value = float(np.clip(mean, 0, 1))
+    low, high = (
+        mean - max(error, gain * (raw.value - raw.low)),
+        value + max(error, gain * (raw.high - raw.value)),
+    )
+    return Rate(value=value, low=float(np.clip(low, 0, value)), high=float(min(high, 1)))
