@@ -79,7 +79,7 @@ def likeliest(
 def _best(
     trellis: Trellis, lanes: Mapping[int, np.ndarray], coins: Mapping[int, np.ndarray], settled: set[int]
 ) -> np.ndarray:
-    """The states of the atoms that have `coins`. They ride in the score's lowest bits, so no path is retraced."""
+    """The states of the atoms with `coins`. They ride in the score's lowest bits, so no path is retraced."""
     unit = 1 << len(coins)
     firm = (FOR + AGAINST) * (len(lanes) + 1)  # outweighs all other atoms together
     reach = unit * firm * (1 + 2 * len(settled))

@@ -51,7 +51,9 @@ class _Loaded:
         """Counts and Rydberg densities over a run of consecutive shots."""
         part = slice(*np.searchsorted(self.shot, [first, first + imaged]))
         bits = self.bits[part]
-        densities = tuple((bits.sum(axis=0) / len(bits)).tolist()) if len(bits) else ()
+        densities = (
+            tuple((np.einsum("sk->k", bits, dtype=np.int32) / len(bits)).tolist()) if len(bits) else ()
+        )
         total = (imaged + failed) * self.copies
         if not self.samples:
             return Loading(total=total, loaded=len(bits)), densities
@@ -66,8 +68,10 @@ class _Loaded:
 def _post_select(shots: Shots) -> _Loaded:
     copies = shots.program.copies if shots.program else 1
     sites = len(shots.filling) // copies
-    loaded = shots.loaded_array().reshape(-1, sites).all(axis=1)
-    bits = shots.rydberg_array().reshape(-1, sites)[loaded]
+    # A row of a few bytes is far quicker to compare and to pick as one item.
+    as_items = f"V{sites}"
+    loaded = shots.loaded_array().reshape(-1).view(as_items) == np.ones(sites, bool).view(as_items)
+    bits = shots.rydberg_array().reshape(-1).view(as_items)[loaded].view(bool).reshape(-1, sites)
     query = shots.program.query if shots.program else None
     samples = Samples.of(query, bits[:, : len(query.atoms)]) if query else None  # anchors come last
     realisation = np.array(shots.realisation)[loaded] if shots.realisation else None

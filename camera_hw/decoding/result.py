@@ -115,8 +115,9 @@ class Result(Displayed, Saved):
 
     `witnesses` lists the most frequent first, up to a cap; `distinct_witnesses` counts them all, and is
     None if that is not known. `rarest_rate` is the share of the rarest that was sampled, if there are
-    several. `estimated_optimal_rate` is the optimal share before readout errors. `best_shot` holds the layout's excited atoms in the best sample. `layout` is set only where
-    there is no `program` to hold it. Where there is no circuit, `bare` is the program if it is known, and
+    several. `estimated_optimal_rate` is the optimal share before readout errors. `best_shot` holds the
+    layout's excited atoms in the best sample. `layout` is set only where there is
+    no `program` to hold it. Where there is no circuit, `bare` is the program if it is known, and
     `counts` holds the commonest loaded shots, with 1 for Rydberg.
     """
 

@@ -145,12 +145,11 @@ def _readings(result: Result, counts: Counts, luck: Rate) -> Iterator[tuple[str,
 
 
 def _contest(advantage: Rate) -> str:
-    points = "{:+.1f} points ({:+.1f} to {:+.1f})".format(
-        *(100 * x for x in (advantage.value, advantage.low, advantage.high))
+    outcome = (
+        "beat" if advantage.low > 0 else "did worse than" if advantage.high < 0 else "are not shown to beat"
     )
-    if advantage.low > 0:
-        return f"the atoms beat the control: {points}"
-    return f"the atoms {'did worse than' if advantage.high < 0 else 'are not shown to beat'} the control: {points}"
+    value, low, high = (f"{100 * share:+.1f}" for share in (advantage.value, advantage.low, advantage.high))
+    return f"the atoms {outcome} the control: {value} points ({low} to {high})"
 
 
 def _percent(share: float) -> str:

@@ -21,7 +21,7 @@ def tally(circuit: Circuit, rows: np.ndarray, most: int = MAX_WITNESSES) -> tupl
     for k, name in enumerate(circuit.outputs):
         outputs[:, k] = np.unpackbits(nets[name], count=len(order))
     listed = tuple(
-        Witness(
+        Witness.model_construct(  # these need no checking, which would take most of the time
             inputs=dict(zip(circuit.inputs, given, strict=True)),
             outputs=dict(zip(circuit.outputs, computed, strict=True)),
             count=count,
@@ -36,7 +36,8 @@ def tally(circuit: Circuit, rows: np.ndarray, most: int = MAX_WITNESSES) -> tupl
 def rarest(rows: np.ndarray) -> np.ndarray:
     """Which of the rows, of shape (samples, inputs), spell the least frequent one."""
     distinct, counts = _distinct(rows)
-    return (rows == np.unpackbits(distinct[counts.argmin()], count=rows.shape[1]).view(bool)).all(axis=1)
+    bits = np.unpackbits(distinct[counts.argmin()], count=rows.shape[1]).view(bool)
+    return (bits[:, None] == rows.T).all(axis=0)
 
 
 def commonest(rows: np.ndarray) -> dict[str, int]:
@@ -49,14 +50,19 @@ def commonest(rows: np.ndarray) -> dict[str, int]:
 
 def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Distinct rows as packed bytes, in counting order, with their counts."""
-    packed = np.packbits(rows, axis=1)
-    width = max(8, packed.shape[1])
-    keys = np.zeros((len(rows), width), dtype=np.uint8)
-    keys[:, : packed.shape[1]] = packed
-    # Integers sort many times faster than byte strings, and a tiled run has millions of short rows.
-    if width == 8:
-        numbers, counts = np.unique(keys.view(">u8").astype(np.uint64), return_counts=True)
-        distinct = numbers.astype(">u8")
-    else:
-        distinct, counts = np.unique(keys.view(f"V{width}"), return_counts=True)
-    return distinct.view(np.uint8).reshape(-1, width), counts
+    if rows.shape[1] <= 16:  # a tiled run has millions of short rows, which need no sorting
+        numbers = np.zeros(len(rows), np.uint16)
+        for k, column in enumerate(rows.T):
+            numbers |= column * np.uint16(1 << 15 - k)
+        (found,) = (counts := np.bincount(numbers)).nonzero()
+        return found.astype(">u2").view(np.uint8).reshape(-1, 2), counts[found]
+    # Integers sort many times faster than byte strings, so each row is cut into words.
+    packed = np.zeros((-(-rows.shape[1] // 64) * 8, len(rows)), np.uint8)
+    for k, column in enumerate(np.ascontiguousarray(rows.T)):
+        packed[k // 8] |= column * np.uint8(128 >> k % 8)
+    packed = np.ascontiguousarray(packed.T)
+    words = packed.view(">u8").astype(np.uint64)
+    order = np.lexsort(words.T[::-1])
+    changes = (words[order[1:]] != words[order[:-1]]).any(axis=1)
+    starts = np.flatnonzero(np.concatenate([[True], changes])[: len(rows)])
+    return packed[order[starts]], np.diff(starts, append=len(rows))

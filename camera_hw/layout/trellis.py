@@ -48,7 +48,7 @@ def trellises(layout: Layout, held: Mapping[int, int] | None = None) -> list[Tre
             users.setdefault(atom, []).append(number)
     touching = [{other for atom in part.atoms for other in users[atom]} for part in parts]
     sites, left, found, links = layout.sites, set(range(len(parts))), [], 0
-    centres = [np.mean([sites[atom] for atom in part.atoms], axis=0).tolist() for part in parts]
+    centres = [sites[part.atoms[len(part.atoms) // 2]] for part in parts]
     while left:
         piece = _narrowest_first(min(left), parts, touching, users)
         left -= set(piece)
@@ -68,7 +68,7 @@ def links_of(trellis: Trellis) -> int:
 def over_paths(
     trellis: Trellis, branches: Callable[[Stage], np.ndarray], along: np.ufunc, across: np.ufunc
 ) -> np.ndarray:
-    """Combine `branches[choice, sample]` along each path, and the paths across. The padding needs a branch."""
+    """Combine `branches[choice, sample]` along each path, then the paths across. Padding needs a branch."""
     values = None
     for stage in trellis:
         branch, reached = branches(stage), None
@@ -102,7 +102,7 @@ def _held(part: _Part, held: Mapping[int, int]) -> _Part:
 def _narrowest_first(
     start: int, parts: list[_Part], touching: list[set[int]], users: dict[int, list[int]]
 ) -> list[int]:
-    """The piece that holds `start`. Each next part is the one that opens the fewest pins, less those it closes."""
+    """The piece that holds `start`. Each next part opens the fewest pins, less those that it closes."""
     order: dict[int, None] = {}
     beside = {start}
 
