@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from camera_hw.circuit.readers.read import parse_circuit as parse_circuit
     from camera_hw.circuit.readers.read import read_circuit as read_circuit
     from camera_hw.compiler.compile import compile_circuit as compile_circuit
-    from camera_hw.decoding.decode import decode as decode
     from camera_hw.decoding.result import Equivalence as Equivalence
     from camera_hw.decoding.result import Result as Result
     from camera_hw.decoding.result import Witness as Witness
@@ -57,6 +56,8 @@ if TYPE_CHECKING:
     from camera_hw.layout.model import Layout as Layout
     from camera_hw.layout.query import Query as Query
     from camera_hw.layout.query import pin as pin
+    from camera_hw.measured import decode as decode
+    from camera_hw.measured import read_shots as read_shots
     from camera_hw.pipeline import equiv as equiv
     from camera_hw.pipeline import solve as solve
     from camera_hw.program.bare import BareProgram as BareProgram
@@ -70,7 +71,6 @@ if TYPE_CHECKING:
     from camera_hw.schedule.model import Schedule as Schedule
     from camera_hw.schedule.model import load_schedule as load_schedule
     from camera_hw.shots.model import Shots as Shots
-    from camera_hw.shots.readers.read import read_shots as read_shots
     from camera_hw.tuning.trials import Sweep as Sweep
     from camera_hw.tuning.trials import Trial as Trial
     from camera_hw.tuning.tune import Tuning as Tuning
@@ -88,7 +88,6 @@ _EXPORTS = {
     "circuit.netlist": ["Circuit"],
     "circuit.readers.read": ["parse_circuit", "read_circuit"],
     "compiler.compile": ["compile_circuit"],
-    "decoding.decode": ["decode"],
     "decoding.result": ["Equivalence", "Result", "Witness"],
     "device.profile": ["Device", "load_device"],
     "errors": ["CameraError", "CameraWarning", "InputError", "RunError"],
@@ -104,6 +103,7 @@ _EXPORTS = {
     "jobs.submitting": ["quote", "submit"],
     "layout.model": ["Layout"],
     "layout.query": ["Query", "pin"],
+    "measured": ["decode", "read_shots"],
     "pipeline": ["equiv", "solve"],
     "program.bare": ["BareProgram"],
     "program.build": ["build_program"],
@@ -115,7 +115,6 @@ _EXPORTS = {
     "report.plot": ["plot"],
     "schedule.model": ["Schedule", "load_schedule"],
     "shots.model": ["Shots"],
-    "shots.readers.read": ["read_shots"],
     "tuning.trials": ["Sweep", "Trial"],
     "tuning.tune": ["Tuning", "sweep", "tune"],
 }

@@ -11,7 +11,7 @@ ROOT = Path(camera_hw.__file__).parent
 STAGES = [
     *("errors", "arguments", "exact_decimal", "progress", "workers", "jit", "display", "files", "saved"),
     *("circuit", "gadgets", "layout", "device", "compiler", "schedule", "program", "shots", "backends"),
-    *("decoding", "jobs", "calibration", "tuning", "pipeline", "report", "cli", "__main__"),
+    *("decoding", "jobs", "measured", "calibration", "tuning", "pipeline", "report", "cli", "__main__"),
 ]
 
 

@@ -75,24 +75,33 @@ def decode(
         str,
         Argument(
             metavar="FILE",
-            help="Our shots, a Braket results.json, a saved Bloqade batch, or a histogram (JSON or CSV).",
+            help="Our shots, Braket's or Bloqade's, a histogram, table or matrix of bits, or a task's ARN "
+            "or s3:// address.",
         ),
     ],
     program: Annotated[
         str | None, Option("--program", metavar="FILE", help="The program that was run, if FILE lacks it.")
     ] = None,
     rydberg_bit: Annotated[
-        int | None, Option("--rydberg-bit", metavar="0|1", help="The bit that means Rydberg in a histogram.")
+        int | None, Option("--rydberg-bit", metavar="0|1", help="The bit that means Rydberg in plain bits.")
     ] = None,
     task: Annotated[int | None, Option("--task", metavar="N", help="One task of a Bloqade batch.")] = None,
+    columns: Annotated[
+        str | None,
+        Option(
+            "--columns",
+            metavar="ROLES",
+            help="What a table's columns hold, in order, as in skip,bits,count. Also pre, post and status.",
+        ),
+    ] = None,
     repair: opt.Repair = False,
     output: opt.ResultOutput = None,
     report: opt.Report = None,
     as_json: opt.Json = False,
 ) -> None:
     """Turn measured shots into checked witnesses and statistics."""
-    from camera_hw.decoding.decode import decode
+    from camera_hw.measured import decode
 
     opt.keep_inputs(output, file, program)
-    result = decode(file, program, repair=repair, rydberg_bit=rydberg_bit, task=task)
+    result = decode(file, program, repair=repair, rydberg_bit=rydberg_bit, task=task, columns=columns)
     show_result(result, as_json=as_json, output=output, report=report)

@@ -10,7 +10,8 @@ from camera_hw.program.bare import AnyProgram, echoed
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots, carrying
-from camera_hw.shots.readers.echo import OtherProgramError, difference, register_difference
+from camera_hw.shots.readers.copies import as_run, copy_difference, in_order
+from camera_hw.shots.readers.echo import OtherProgramError, register_difference
 from camera_hw.shots.readers.images import Images, shots_from_images
 from camera_hw.shots.readers.merge import merge_shots
 
@@ -24,11 +25,26 @@ class _Task(NamedTuple):
     positions: np.ndarray
     filling: tuple[int, ...]
     ran: Hamiltonian | None
+    order: list[int] | None = None
 
-    def difference(self, given: Hamiltonian) -> str | None:
+    def difference(self, program: AnyProgram) -> str | None:
         if self.ran:
-            return difference(self.ran, given)
-        return register_difference(self.positions, self.filling, given)
+            return copy_difference(self.ran, program)
+        return register_difference(self.positions, self.filling, program.hamiltonian)
+
+    def copy_by_copy(self) -> "_Task":
+        """With its sites in the order of Bloqade's own map of a parallelized register."""
+        if not self.ran or not (decoder := self.body.get("parallel_decoder")):
+            return self
+        copies: dict[tuple[int, ...], list[tuple[int, int]]] = {}
+        for site in decoder["mapping"]:
+            place = site["cluster_location_index"], site["global_location_index"]
+            copies.setdefault(tuple(site["cluster_index"]), []).append(place)
+        order = [site for copy in copies.values() for _, site in sorted(copy)]
+        if sorted(order) != list(range(len(self.filling))):
+            raise ValueError("its parallel_decoder does not list each site once")
+        ran = in_order(self.ran, order)
+        return self._replace(positions=ran.positions, filling=ran.filling, ran=ran, order=order)
 
 
 def is_bloqade_batch(document: Mapping[str, Any]) -> bool:
@@ -66,10 +82,11 @@ def _read(entries: list[Any], program: AnyProgram | None, only: int | None, name
     if len(tasks) < len(chosen):
         notes.append(f"{len(chosen) - len(tasks)} of {len(chosen)} tasks have no shots yet, or failed.")
     if program:
-        given = program.hamiltonian
-        matching = [task for task in tasks if not task.difference(given)]
+        if isinstance(program, Program):
+            tasks = [task.copy_by_copy() if task.difference(program) else task for task in tasks]
+        matching = [task for task in tasks if not task.difference(program)]
         if not matching:
-            raise OtherProgramError(name, str(tasks[0].difference(given)))
+            raise OtherProgramError(name, str(tasks[0].difference(program)))
         if len(matching) < len(tasks):
             notes.append(
                 f"Only {len(matching)} of {len(tasks)} tasks ran this program. The rest are left out."
@@ -77,6 +94,8 @@ def _read(entries: list[Any], program: AnyProgram | None, only: int | None, name
         if not all(task.ran for task in matching):
             notes.append("Bloqade's emulator saves no AHS program, so only the register was checked.")
         tasks = matching
+        if len({len(task.filling) for task in tasks}) > 1:
+            raise InputError(f"The tasks of {name} hold different numbers of copies. Pick one with --task N.")
     elif len({task.filling for task in tasks}) > 1:
         raise InputError(f"The tasks of {name} have different registers. Pick one with --task N (task=N).")
     if any(_settings(task) != _settings(tasks[0]) for task in tasks):
@@ -85,10 +104,14 @@ def _read(entries: list[Any], program: AnyProgram | None, only: int | None, name
         program = echoed(tasks[0].ran, name)
     if any("MockBackend" in (task.body.get("backend") or ()) for task in tasks):
         notes.append("Bloqade's mock backend made these shots. They are random bits, not measurements.")
+    if program and tasks[0].ran:
+        program, copied = as_run(tasks[0].ran, program)
+        notes += copied
     if not isinstance(program, Program) and any(task.body.get("parallel_decoder") for task in tasks):
         notes.append(
             "Bloqade parallelized this register. It is read whole, so a shot counts as loaded only if every "
-            "copy is, and the figures differ from Bloqade's report."
+            "copy is, and the figures differ from Bloqade's report. With --program, a circuit's copies are "
+            "read one by one."
         )
     return merge_shots([_shots(task, program, name) for task in tasks], notes=notes)
 
@@ -136,6 +159,8 @@ def _shots(task: _Task, program: AnyProgram | None, name: str) -> Shots:
         Images(str(shot.get("shot_status")), shot.get("pre_sequence"), shot.get("post_sequence"))
         for shot in task.body["task_result_ir"]["shot_outputs"]
     ]
+    if task.order:
+        images = [shot.in_order(task.order) for shot in images]
     task_id = task.body.get("task_id")
     return shots_from_images(
         images,

@@ -1,20 +1,42 @@
-"""Braket's results.json for an analog Hamiltonian simulation."""
+"""Braket's results.json for an analog Hamiltonian simulation, also under the SDK's own field names."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from camera_hw.errors import InputError, printable
 from camera_hw.program.bare import AnyProgram, echoed
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.shots.model import Shots, carrying
-from camera_hw.shots.readers.echo import OtherProgramError, difference
+from camera_hw.shots.readers.cells import bits_of, is_blank
+from camera_hw.shots.readers.copies import as_run, copy_difference
+from camera_hw.shots.readers.echo import OtherProgramError
 from camera_hw.shots.readers.images import Images, shots_from_images
 
 _SCHEMA = "braket.task_result.analog_hamiltonian_simulation_task_result"
+_CAMEL = {
+    re.sub("[A-Z]", lambda capital: "_" + capital[0].lower(), key): key
+    for key in (
+        *("braketSchemaHeader", "taskMetadata", "additionalMetadata", "deviceId", "endedAt", "shotMetadata"),
+        *("shotResult", "shotStatus", "preSequence", "postSequence", "drivingFields", "localDetuning"),
+    )
+}
 
 
 def is_braket_result(document: Mapping[str, Any]) -> bool:
-    return "taskMetadata" in document or "measurements" in document
+    if "taskMetadata" in document or "task_metadata" in document:
+        return True
+    if not isinstance(shots := document.get("measurements", ()), list):
+        return shots is None
+    fields = _camel(shots[0]).keys() if shots and isinstance(shots[0], Mapping) else set()
+    nested = bool(fields & {"shotResult", "shotMetadata"})
+    return not shots or nested or fields >= {"status", "preSequence", "postSequence"}
+
+
+def _camel(fields: Mapping[str, Any] | None) -> dict[str, Any]:
+    return {_CAMEL.get(key, key): value for key, value in (fields or {}).items()}
 
 
 def shots_from_braket(
@@ -31,21 +53,26 @@ def shots_from_braket(
 
 
 def _read(document: Mapping[str, Any], program: AnyProgram | None, name: str) -> Shots:
+    # json.dumps(..., default=str) leaves the SDK's metadata as text.
+    printed = [key for key in ("task_metadata", "additional_metadata") if isinstance(document.get(key), str)]
+    document = _camel({key: value for key, value in document.items() if key not in printed})
     schema = (document.get("braketSchemaHeader") or {}).get("name", _SCHEMA)
     if schema != _SCHEMA:
         raise InputError(f"{name} is a {printable(schema, 80)}, not the result of a Rydberg array.")
-    task = document.get("taskMetadata") or {}
+    task = _camel(document.get("taskMetadata"))
     images = [_images(measurement or {}) for measurement in document.get("measurements") or []]
 
-    notes = []
+    notes: list[str] = []
     given = program.hamiltonian if program else None
     if action := (document.get("additionalMetadata") or {}).get("action"):
         try:
-            ran = Hamiltonian.from_ahs(action)
+            ran = Hamiltonian.from_ahs({**action, "hamiltonian": _camel(action.get("hamiltonian"))})
         except InputError as error:
             raise InputError(f"{name}: {error}.") from None
-        if given and (found := difference(ran, given)):
-            raise OtherProgramError(name, found)
+        if program:
+            if found := copy_difference(ran, program):
+                raise OtherProgramError(name, found)
+            program, notes = as_run(ran, program)
         given, program = ran, program or echoed(ran, name)
     elif given:
         notes.append("The results do not echo their program, so only their number of sites was checked.")
@@ -69,6 +96,18 @@ def _read(document: Mapping[str, Any], program: AnyProgram | None, name: str) ->
 
 
 def _images(measurement: Mapping[str, Any]) -> Images:
-    result = measurement.get("shotResult") or {}
-    status = (measurement.get("shotMetadata") or {}).get("shotStatus")
-    return Images(str(status), result.get("preSequence"), result.get("postSequence"))
+    shot = _camel(measurement)
+    if "shotResult" in shot or "shotMetadata" in shot:
+        result, status = _camel(shot.get("shotResult")), _camel(shot.get("shotMetadata")).get("shotStatus")
+        return Images(str(status), result.get("preSequence"), result.get("postSequence"))
+    status = shot.get("status", shot.get("shotStatus"))
+    return Images(str(status), _image(shot.get("preSequence")), _image(shot.get("postSequence")))
+
+
+def _image(image: Any) -> Any:
+    """The SDK holds an array, which people save as a list or as text."""
+    if isinstance(image, np.ndarray):
+        return image.tolist()
+    if isinstance(image, str | tuple) and (bits := bits_of(image) or "").isdigit():
+        return list(map(int, bits))
+    return None if is_blank(image) else image

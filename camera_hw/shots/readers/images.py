@@ -8,6 +8,7 @@ import numpy as np
 
 from camera_hw.errors import InputError, printable
 from camera_hw.shots.model import Shots
+from camera_hw.shots.readers.cells import succeeded
 
 
 class Images(NamedTuple):
@@ -19,7 +20,15 @@ class Images(NamedTuple):
 
     @property
     def usable(self) -> bool:
-        return self.status.lower() in ("success", "completed") and bool(self.before) and bool(self.after)
+        return bool(succeeded(self.status)) and bool(self.before) and bool(self.after)
+
+    def in_order(self, sites: Sequence[int]) -> "Images":
+        """An image of another length is left as it is, to be refused later."""
+        before, after = (
+            [image[k] for k in sites] if isinstance(image, list) and len(image) == len(sites) else image
+            for image in (self.before, self.after)
+        )
+        return Images(self.status, before, after)
 
 
 def shots_from_images(
@@ -34,8 +43,7 @@ def shots_from_images(
     before = _bits({number: shot.before for number, shot in usable.items()}, len(filling), name)
     after = _bits({number: shot.after for number, shot in usable.items()}, len(filling), name)
     if failed := Counter(printable(shot.status, 40) for shot in images if not shot.usable):
-        statuses = ", ".join(f"{count} with status {status}" for status, count in failed.most_common(5))
-        notes = [*notes, f"Shots without two good images count as not loaded: {statuses}."]
+        notes = [*notes, failure_note(failed)]
     return Shots.from_arrays(
         ~after,
         before,
@@ -46,6 +54,11 @@ def shots_from_images(
     )
 
 
+def failure_note(failed: Counter[str]) -> str:
+    statuses = ", ".join(f"{count} with status {status}" for status, count in failed.most_common(5))
+    return f"Shots without two good images count as not loaded: {statuses}."
+
+
 def _bits(rows: dict[int, Any], sites: int, name: str) -> np.ndarray:
     for number, row in rows.items():
         if not isinstance(row, list) or len(row) != sites or row.count(0) + row.count(1) != sites:
@@ -53,4 +66,7 @@ def _bits(rows: dict[int, Any], sites: int, name: str) -> np.ndarray:
                 f"{name}, shot {number}: expected {sites} bits, one for each site, but found "
                 f"{printable(row, 60)}. The file is damaged, or comes from another program."
             )
-    return np.array(list(rows.values()), dtype=bool).reshape(-1, sites)
+    try:
+        return np.frombuffer(b"".join(map(bytes, rows.values())), dtype=bool).reshape(-1, sites)
+    except TypeError:  # 1.0 for 1
+        return np.array(list(rows.values()), dtype=bool).reshape(-1, sites)

@@ -26,7 +26,8 @@ def merge_shots(parts: Sequence[Shots], *, notes: Sequence[str] = ()) -> Shots:
     return Shots(
         source=" + ".join(dict.fromkeys(part.source for part in parts)),
         rehearsal=any(part.rehearsal for part in parts),
-        details={"tasks": tasks},
+        details={"tasks": tasks}
+        | {key: first.details[key] for key in first.details.keys() & {"rydberg_bit"}},
         notes=all_notes,
         filling=first.filling,
         rydberg=tuple(row for part in parts for row in part.rydberg),

@@ -1,64 +1,99 @@
-"""From any file of measured bits to Shots: tell the format by its content, and call its reader."""
+"""From any file or value of measured bits to Shots: tell the format by its content, and call its reader."""
 
-import json
 import os
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 from camera_hw.errors import InputError, printable, warn
-from camera_hw.files import PathLike, parse_json, read_text
+from camera_hw.files import decode_text, read_bytes
 from camera_hw.program.bare import AnyProgram, BareProgram, as_program
 from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.shots.readers.bloqade import is_bloqade_batch, shots_from_bloqade
 from camera_hw.shots.readers.braket import is_braket_result, shots_from_braket
+from camera_hw.shots.readers.columns import roles_of
+from camera_hw.shots.readers.delimited import table_of_text
 from camera_hw.shots.readers.echo import OtherProgramError, difference
-from camera_hw.shots.readers.histogram import rows_of_pairs, rows_of_table, shots_from_histogram
+from camera_hw.shots.readers.histogram import no_tasks, shots_from_table
+from camera_hw.shots.readers.literal import is_literal, parse_literal
+from camera_hw.shots.readers.merge import merge_shots
+from camera_hw.shots.readers.objects import check_report, plain_value, value_of_binary
+from camera_hw.shots.readers.table import Table
+from camera_hw.shots.readers.values import table_of_value
 
 
 def read_shots(
-    source: PathLike | Mapping[str, Any],
+    source: Any,
     *,
     program: Any = None,
     rydberg_bit: int | None = None,
     task: int | None = None,
+    columns: str | Sequence[str] | None = None,
 ) -> Shots:
-    """Read camera_hw's shots, a Braket results.json, a saved Bloqade batch, or a histogram (JSON or CSV).
-
-    `source` is a path, "-" for standard input, or the parsed document. Shots of another program than
-    `program`, which is anything that `run` takes, are refused.
-    A histogram needs `rydberg_bit`, the bit that means Rydberg in its strings.
-    `task` picks one task of a Bloqade batch by its number.
-    """
+    """The public `read_shots`, for everything but an address on AWS."""
     if rydberg_bit not in (None, 0, 1):
         raise InputError(f"The Rydberg bit is {printable(repr(rydberg_bit), 40)}. Give 0 or 1.")
+    roles = None if columns is None else roles_of(columns)
     program = None if program is None else as_program(program)
-    document: Any
-    if isinstance(source, Mapping):
-        name, text, document = "the given dict", "", dict(source)
-    elif isinstance(source, str | os.PathLike):
-        name, text = os.fspath(source), read_text(source)
-        document = parse_json(text, name) if text.lstrip().startswith(("{", "[")) else None
+    if isinstance(source, Shots):
+        if (rydberg_bit, task, columns) != (None, None, None):
+            raise InputError(
+                "These shots are already read. Give `rydberg_bit`, `task` and `columns` with a file."
+            )
+        return with_program(source, program, "This set of shots")
+    if isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        value = _value_of_file(name, bool(roles))
     else:
-        raise InputError(f"Shots come from a path or a dict, not from a {type(source).__name__}.")
+        name = f"the given {type(source).__name__}"
+        value = plain_value(source, name)
+        check_report(source, program, task, name)
 
-    keyed = document if isinstance(document, dict) else {}
-    if task is not None and not is_bloqade_batch(keyed):
-        raise InputError(f"{name} is not a Bloqade batch, so there is no task to pick. Leave out --task.")
-    if is_bloqade_batch(keyed):
-        shots = shots_from_bloqade(keyed, program, task, name)
-    elif "format_version" in keyed:
-        shots = with_program(Shots.from_document(keyed, name), program, name)
-    elif is_braket_result(keyed):
-        shots = shots_from_braket(keyed, program, name=name)
-    elif document is None:
-        return shots_from_histogram(rows_of_table(text, name), program, rydberg_bit, name)
-    else:
-        # Pairs keep a string that the file repeats, where a dict would drop all but its last count.
-        pairs = json.loads(text, object_pairs_hook=list) if text else keyed.items()
-        return shots_from_histogram(rows_of_pairs(pairs, name), program, rydberg_bit, name)
+    documents = value if isinstance(value, list) and value else [value]
+    if all(map(_is_document, documents)):
+        if task is not None and not all(map(is_bloqade_batch, documents)):
+            raise no_tasks(name)
+        parts = [_from_document(document, program, task, name) for document in documents]
+        warn_of_unused(name, rydberg_bit, columns)
+        return merge_shots(parts)
+    if not isinstance(value, Table):
+        try:
+            value = table_of_value(value, name, len(filling_of(program)) if program else None, roles)
+        except (RecursionError, TypeError):
+            raise InputError(f"{name} is not laid out as shots. Give a row of bits for each shot.") from None
+    return shots_from_table(value, program, rydberg_bit, task, roles)
+
+
+def warn_of_unused(name: str, rydberg_bit: int | None, columns: object) -> None:
     if rydberg_bit is not None:
         warn(f"{name} has a bit convention of its own, so the stated Rydberg bit is not used.")
-    return shots
+    if columns is not None:
+        warn(f"{name} is not a table, so the stated columns are not used.")
+
+
+def _value_of_file(name: str, roles_given: bool) -> Any:
+    data = read_bytes(name)
+    if (arrays := value_of_binary(data, name)) is not None:
+        return arrays
+    text = decode_text(data, name)
+    del data  # which may be a gigabyte
+    return parse_literal(text, name) if is_literal(text) else table_of_text(text, name, roles_given)
+
+
+def _is_document(value: Any) -> bool:
+    """Whether it is in a format that says for itself what its bits mean."""
+    if not isinstance(value, dict):
+        return False
+    return is_bloqade_batch(value) or "format_version" in value or is_braket_result(value)
+
+
+def _from_document(
+    document: dict[str, Any], program: AnyProgram | None, task: int | None, name: str
+) -> Shots:
+    if is_bloqade_batch(document):
+        return shots_from_bloqade(document, program, task, name)
+    if "format_version" in document:
+        return with_program(Shots.from_document(document, name), program, name)
+    return shots_from_braket(document, program, name=name)
 
 
 def with_program(shots: Shots, program: AnyProgram | None, name: str) -> Shots:
