@@ -31,7 +31,7 @@ def _other_bit(shots: Shots) -> str | None:
         return None
     return (
         f"Check --rydberg-bit: with {1 - bit}, {other} of {len(bits)} samples would be independent sets, "
-        f"and with {bit} only {own} are."
+        f"and with {bit}, {own or 'none'} would."
     )
 
 

@@ -54,7 +54,6 @@ CLEAR = [
     lambda b: per_shot(b, status="Success", energy=-1.5).to_csv(),
     lambda b: per_shot(b).sample(frac=1, random_state=1).to_csv(),
     lambda b: per_shot(b).value_counts().to_csv(),
-    lambda b: per_shot(b).groupby("bitstring", as_index=False).size().to_csv(),
     lambda b: per_shot(b, shot=range(len(b))).to_json(orient="records", lines=True),
     *(
         lambda b, o=o: per_shot(b, shot=range(len(b))).to_json(orient=o)
@@ -98,12 +97,12 @@ CLEAR = [
     lambda b: saved(np.savez_compressed, b),
     lambda b: saved(np.savez, bits=list(counts(b)), counts=list(counts(b).values()), duration=4),
     *(lambda b, t=t, f=f: f(b.astype(t)) for t in (bool, np.int8, float) for f in (str, repr)),
-    lambda b: repr([b.astype(np.int8)]),
     lambda b: str(np.array(strings(b))),
     lambda b: json.dumps(b.tolist(), indent=1),
     lambda b: json.dumps({"shots": b.tolist(), "seed": 1}),
     lambda b: json.dumps({"counts": counts(b), "shots": len(b), "settings": {"pitch": 5}}),
     lambda b: lines(b),
+    lambda b: f"```csv\n{per_shot(b).to_csv()}```\n",
     lambda b: "bits count\n" + lines(f"{key} {n}" for key, n in Counter(map(tuple, b.tolist())).items()),
     lambda b: lines(b.tolist()),
     lambda b: lines({s: 1} for s in strings(b)),
@@ -117,7 +116,6 @@ CLEAR = [
     # The values themselves.
     lambda b: b,
     lambda b: list(b),
-    lambda b: [b],
     lambda b: b.tolist(),
     lambda b: iter(strings(b)),
     lambda b: Counter(map(tuple, b)),
@@ -133,6 +131,9 @@ CLEAR = [
 
 # With no names to go by, some shots give these two readings.
 NAMELESS = [
+    lambda b: per_shot(b).groupby("bitstring", as_index=False).size().to_csv(),
+    lambda b: repr([b.astype(np.int8)]),
+    lambda b: [b],
     lambda b: per_shot(b).to_csv(header=False),
     lambda b: per_shot(b).sample(frac=1, random_state=1).to_csv(header=False),
     lambda b: per_shot(b, shot=range(len(b))).to_csv(header=False, index=False),
@@ -180,7 +181,7 @@ def read(tmp_path):
 
 def samples():
     random = np.random.default_rng(0)
-    for shape in [(20, 2), (12, 3), (3, 3), (4, 5), (30, 4), (7, 12), (3, 70)]:
+    for shape in [(20, 2), (12, 3), (3, 3), (4, 5), (30, 4), (7, 12), (3, 70), (2, 6)]:
         yield random.integers(0, 2, shape)
 
 
@@ -232,10 +233,12 @@ def test_images_before_and_after(read, content):
         "status,pre,post\nFailure,,\nSuccess,111,010\nPartial Success,111,111",
         "pre,post,status\n111,010,Code.Completed\n111,,MissingPostSequence\n111,111,MissingMeasurement",
         "state,bitstring\nFAILED,111\nCOMPLETED,010\nFAILED,000",
+        "pre,post\n,111\n111,010\n,100",
         "pre,post\n111,\n111,010\n111",
         "loaded,bitstring,count\nTrue,010,1\nFalse,111,2",
         '{"shot_outputs": [{"shot_status": "MissingPostSequence", "pre_sequence": [1,1,1]},'
-        '{"shot_status": "Completed", "pre_sequence": [1,1,1], "post_sequence": [0,1,0]}, {}]}',
+        '{"shot_status": "Completed", "pre_sequence": [1,1,1], "post_sequence": [0,1,0]},'
+        '{"shot_status": "MissingMeasurement"}]}',
     ],
 )
 def test_failed_shots_are_counted_and_never_read(read, content):
@@ -277,6 +280,10 @@ def test_a_refusal_names_both_readings_and_each_works(read, content, totals):
         ("g,h,i\n1,0,1\n1,0,0\n0,0,1", "a site in the column `i`"),
         ("1 0 1\n1 0\n0 0 1", "line 2"),
         ("1 -1 1\n1 1 -1\n1 1 1", "expected bits|not a bit"),
+        ("s0,s1\n#DIV/0!,1\n1,0", "line 2.*DIV"),
+        (",1,1\n0,0,1\n1,0,1", "line 1.*not a bit"),
+        ("bitstring,shot\n-,-\n101,0\n010,1", "line 2"),
+        ("pre,post\n111,010\nThe end", "line 3"),
         ("0,1\n1,0\n1,1", "header that pandas gives"),
         (str(np.ones((2000, 3), int)), "shortened"),
         ("{'101': __import__('os').getpid()}", "Nothing in a file is run"),

@@ -10,7 +10,7 @@ from camera_hw.errors import InputError, printable
 from camera_hw.program.bare import AnyProgram, echoed
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.shots.model import Shots, carrying
-from camera_hw.shots.readers.cells import bits_of, is_blank
+from camera_hw.shots.readers.cells import bits_of, is_blank, succeeded
 from camera_hw.shots.readers.copies import as_run, copy_difference
 from camera_hw.shots.readers.echo import OtherProgramError
 from camera_hw.shots.readers.images import Images, shots_from_images
@@ -60,7 +60,7 @@ def _read(document: Mapping[str, Any], program: AnyProgram | None, name: str) ->
     if schema != _SCHEMA:
         raise InputError(f"{name} is a {printable(schema, 80)}, not the result of a Rydberg array.")
     task = _camel(document.get("taskMetadata"))
-    images = [_images(measurement or {}) for measurement in document.get("measurements") or []]
+    images = [_images(measurement or {}, name) for measurement in document.get("measurements") or []]
 
     notes: list[str] = []
     given = program.hamiltonian if program else None
@@ -95,12 +95,17 @@ def _read(document: Mapping[str, Any], program: AnyProgram | None, name: str) ->
     )
 
 
-def _images(measurement: Mapping[str, Any]) -> Images:
+def _images(measurement: Mapping[str, Any], name: str) -> Images:
     shot = _camel(measurement)
     if "shotResult" in shot or "shotMetadata" in shot:
         result, status = _camel(shot.get("shotResult")), _camel(shot.get("shotMetadata")).get("shotStatus")
         return Images(str(status), result.get("preSequence"), result.get("postSequence"))
     status = shot.get("status", shot.get("shotStatus"))
+    if shot and succeeded(status) is None:
+        raise InputError(
+            f"{name}: the status {printable(repr(status), 40)} does not say whether its shot succeeded. "
+            "Write Success or Failure."
+        )
     return Images(str(status), _image(shot.get("preSequence")), _image(shot.get("postSequence")))
 
 
@@ -108,6 +113,6 @@ def _image(image: Any) -> Any:
     """The SDK holds an array, which people save as a list or as text."""
     if isinstance(image, np.ndarray):
         return image.tolist()
-    if isinstance(image, str | tuple) and (bits := bits_of(image) or "").isdigit():
+    if isinstance(image, str | tuple | list) and (bits := bits_of(image) or "").isdigit():
         return list(map(int, bits))
     return None if is_blank(image) else image

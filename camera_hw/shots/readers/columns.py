@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from camera_hw.errors import InputError, printable
-from camera_hw.shots.readers.headers import is_vendors, meaning, numbered, plain
+from camera_hw.shots.readers.headers import is_vendors, meaning, numbered
 from camera_hw.shots.readers.table import Table, ambiguous
 
 ROLES = ("bits", "count", "pre", "post", "status", "skip")
@@ -63,12 +63,12 @@ def reading_of(table: Table, sites: int | None) -> Reading:
     every = list(range(len(table.columns)))
     if not table.header:
         return _unnamed(table, every, sites, indexed=False)
-    if all(meaning(name) == "number" or not plain(name) for name in table.header):
-        index = not plain(table.header[0]) and every[1:] and table.width(0) < 2 and table.numbers(0)
-        return _unnamed(table, every[bool(index) :], sites, indexed=True)
     header = table.header
     if header[:2] == ["", "1"] and table.width(0) == 1 and (len(table) > 2 or "count" in header):
         header = ["0", *header[1:]]  # value_counts().to_csv() drops the name 0
+    if all(meaning(name) == "number" or not name for name in header):
+        index = not header[0] and every[1:] and table.width(0) < 2 and table.numbers(0)
+        return _unnamed(table, every[bool(index) :], sites, indexed=True)
     return _named(table, header, sites)
 
 
@@ -185,8 +185,7 @@ def _beside(table: Table, bits: list[int], column: int) -> Reading:
         doubt = 0 in numbers or numbers == sorted(numbers) or (2 if of_state else 4) * distinct <= len(table)
         doubt = doubt or (len(table) > 3 and _is_run(numbers, 1))
     else:
-        from_one = len(table) > 2 and _is_run(numbers, 1)
-        doubt = _rises(numbers) and len(table) > 1 and (from_one or _is_run(numbers, 0))
+        doubt = _rises(numbers) and _is_run(numbers, 0, 1)
     if doubt:
         raise _count_or_not(table, bits, column)
     return Reading(bits, column)
@@ -318,9 +317,9 @@ def _count(table: Table, bits: list[int], before: list[int], rest: dict[int, str
     if maybe:
         numbers = table.counts(maybe[0])
         constant = len(set(numbers)) == 1 and (repeats or numbers[0] == len(table))
-        index = _rises(numbers) and (_is_run(numbers, 0) or (_is_run(numbers, 1) and len(table) > 2))
-        atoms = any(numbers == [state[0].count(bit) for state in states] for bit in "01r") and len(table) > 2
-        vague = rest[maybe[0]] == "amount" and (repeats or atoms)
+        index = _rises(numbers) and _is_run(numbers, 0, 1)
+        atoms = any(numbers == [state[0].count(bit) for state in states] for bit in "01r") and len(table) > 1
+        vague = rest[maybe[0]] == "amount" and (repeats or atoms or 0 in numbers)
         if set(numbers) != {1} and (constant or index or per_shot or vague):
             raise _count_or_not(table, bits, maybe[0])
         return maybe[0]

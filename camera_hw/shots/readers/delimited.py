@@ -16,6 +16,7 @@ _SERIES_FOOTER = re.compile(r"\n(Name: .*, )?dtype: \w+\s*\Z")
 _UNTIDY = re.compile(r"[\s='\"]")
 _NAMING = {"bits", "pre", "post", "count", "shot", "shots", "index"}
 _GROUP = r"\[[^\[\]]*+\]|\([^()]*+\)"
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # #DIV/0! is a spreadsheet's damaged cell
 _SAMPLE = 200  # lines, to tell the delimiter by
 
 
@@ -29,7 +30,7 @@ def table_of_text(text: str, name: str, roles_given: bool) -> Table:
         text = text[: footer.start()]
     text = text.replace(".000000000000000000e+00", "")  # numpy.savetxt's 24 letters for a bit
     lines = text.split("\n")
-    kept = [k for k, line in enumerate(lines) if line.strip(' \t,;|"\xa0') and line.lstrip()[0] != "#"]
+    kept = [k for k, line in enumerate(lines) if line.strip(' \t,;|"\xa0') and not _COMMENT.match(line)]
     if not kept:
         raise no_shots(name)
     sample = "\n".join(lines[k] for k in kept[:_SAMPLE])
@@ -50,6 +51,9 @@ def table_of_text(text: str, name: str, roles_given: bool) -> Table:
     if header is None and _numbers_the_columns(body, name, delimiter, roles_given):
         header = _tidy(body[0].cells)
         body = [row for row in body[1:] if row.cells != body[0].cells]
+        header = _fitted(header, body, delimiter) or header if body else header
+    if not body:
+        raise no_shots(name)
     columns = _columns(body, header, name)
     if header:
         header += [""] * (len(columns) - len(header))
@@ -113,29 +117,34 @@ def _tidy(cells: list[str]) -> list[str]:
 
 
 def _first_of_data(rows: list[_Line]) -> int:
-    """Titles and a header come before it."""
+    """Titles and a header come before it. A damaged first shot must not pass for either."""
     for k, row in enumerate(rows):
-        cells = _tidy(row.cells)
+        cells, below = _tidy(row.cells), _tidy(rows[k + 1].cells) if rows[k + 1 : k + 2] else []
         data = [cell for cell in cells if _DATA.fullmatch(cell) or len(bits_of(cell) or "") > 1]
-        telling = any(is_telling(cell) and succeeded(cell) is None for cell in cells if cell not in data)
-        below = _tidy(rows[k + 1].cells) if rows[k + 1 : k + 2] else []
-        worded = bool(cells) and cells[0] not in data and not any(map(bits_of, cells))
-        if data and worded and below and len(cells) != len(below):
-            continue  # a title with a number in it
-        if data:
-            over_an_index = not cells[0] and any(below[:1]) and len(cells) >= len(below)
-            return k + (over_an_index or (telling and _counts_up(data)))
-        if not telling and all(bits_of(cell) or succeeded(cell) is not None for cell in cells if cell):
-            return k
-        if telling and any(succeeded(cell) is False for cell in below):
-            return k + 1  # the first shot failed, and has no bits
+        telling = _is_header([cell for cell in cells if cell not in data])
+        if not data:
+            if telling and below and len(rows[k + 1].cells) == len(row.cells) and not _is_header(below):
+                return k + 1
+            if not telling and all(bits_of(cell) or succeeded(cell) is not None for cell in cells if cell):
+                return k
+        elif not cells[0] and any(below[:1]):  # the names may stand beside the nameless index of pandas
+            strings = all(len(bits_of(cell) or "") > 1 for cell in cells[1:]) and below[0] == "0"
+            return k + (strings or _counts_up(data))
+        elif telling and _counts_up(data):
+            return k + 1
+        elif cells[0] in data or any(map(bits_of, cells)) or len(below) in (0, len(cells)):
+            return k  # and not a title with a number in it
     return len(rows)
+
+
+def _is_header(cells: list[str]) -> bool:
+    return any(is_telling(cell) and succeeded(cell) is None for cell in cells)
 
 
 def _counts_up(cells: list[str]) -> bool:
     """Whether these are the column names 0, 1, 2... in any order, or 1, 2, 3..."""
     size = len(cells)
-    return set(cells) in (set(map(str, range(size))), set(map(str, range(1, size + 1))) if size > 1 else None)
+    return any(set(cells) == set(map(str, range(first, first + size))) for first in (0, 1))
 
 
 def _fitted(header: list[str] | None, body: list[_Line], delimiter: str | None) -> list[str] | None:

@@ -121,8 +121,10 @@ def _shots(whole: Table, program: AnyProgram | None, rydberg_bit: int | None) ->
 def _failures(table: Table) -> dict[int, str]:
     """The status of each row that must not be read."""
     failures: dict[int, str] = {}
-    for column in _called(table, "pre", "post"):
-        failures |= {row: "missing image" for row, cell in enumerate(table.columns[column]) if is_blank(cell)}
+    images = [table.columns[column] for column in _called(table, "pre", "post")]
+    for row, cells in enumerate(zip(*images, strict=True)):
+        if any(map(is_blank, cells)) and all(is_blank(cell) or bits_of(cell) for cell in cells):
+            failures[row] = "missing image"
     flags = _called(table, "flag")
     # Braket calls a task's status its state.
     states = [k for k in _called(table, "bits") if succeeded(str(table.columns[k][0])[:40]) is not None]
@@ -132,7 +134,7 @@ def _failures(table: Table) -> dict[int, str]:
         if column in flags:  # under `status`, 0 may as well mean that all went well
             good |= {"1": True, "1.0": True, "0": False, "0.0": False}
         for row, word in enumerate(words):
-            if good[word] is None and row not in failures:
+            if good[word] is None:
                 raise InputError(
                     f"{table.where(row)}: {printable(repr(word), 40)}, in {table.label(column)}, does not "
                     "say whether the shot succeeded. Write Success or Failure, or skip it with --columns."

@@ -124,7 +124,7 @@ class _Parser:
         if word == "..." and kind == "mark":
             raise self.error("shortened with ...", "Shots were left out in printing. Use numpy.save.")
         if (kind == "mark" and word not in _CLOSING) or (
-            constant and word[-1] != "(" and constant not in _CONSTANTS
+            kind == "name" and word[-1] != "(" and constant not in _CONSTANTS
         ):
             raise self.error(f"unexpected {printable(word, 40) or 'end'}")
         self.advance()

@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import json
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
@@ -95,6 +96,8 @@ def plain_value(value: Any, name: str, depth: int = 0) -> Any:
     if isinstance(value, np.ndarray):
         if not value.size or not value.itemsize:
             return []
+        if value.dtype.kind == "U" and _highest_letter(value) > sys.maxunicode:
+            raise InputError(f"{name} holds strings that are not text. It may be damaged.")
         whole = value.ndim and value.dtype.kind in "biufV" and not np.ma.is_masked(value)
         return np.asarray(value) if whole else inner(value.tolist())
     if isinstance(value, Mapping):
@@ -132,6 +135,10 @@ def plain_value(value: Any, name: str, depth: int = 0) -> Any:
     ):
         return inner(list(value))
     raise _not_shots(value)
+
+
+def _highest_letter(strings: np.ndarray) -> int:
+    return int(np.frombuffer(strings.tobytes(), strings.dtype.byteorder + "u4").max())
 
 
 def _not_shots(value: Any) -> InputError:

@@ -75,6 +75,8 @@ def _value_of_file(name: str, roles_given: bool) -> Any:
     if (arrays := value_of_binary(data, name)) is not None:
         return arrays
     text = decode_text(data, name)
+    if text.startswith("```"):  # copied with its fence from a chat or a README
+        text = "\n" + text.partition("\n")[2].rstrip().removesuffix("```")
     del data  # which may be a gigabyte
     return parse_literal(text, name) if is_literal(text) else table_of_text(text, name, roles_given)
 

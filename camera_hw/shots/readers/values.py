@@ -52,6 +52,8 @@ def table_of_value(value: Any, name: str, sites: int | None, roles: list[str] | 
 
 
 def _table(name: str, header: list[str] | None, columns: Sequence[Sequence[Any]]) -> Table:
+    if not all(isinstance(column, _Row) for column in columns) or len(header or columns) != len(columns):
+        raise InputError(f"{name} does not hold a list for each of its columns. It may be damaged.")
     if len(set(map(len, columns))) > 1:
         raise InputError(f"{name}: its columns are not equally long. Give each one entry for each row.")
     cells = [
