@@ -19,7 +19,7 @@ if __name__ == "__main__":
     if not DATA.is_dir():
         sys.exit(f"Skipped: {DATA} is absent.")
     plain = fit_global().device
-    both = fit_local(plain, files("chain-local-*")).device
+    both = fit_local(plain, files("chain-local-*"))
     assert plain.fit and both.fit
     record = Provenance(
         data=f"{plain.fit.data} of 2023 to 2025, and with the local field {both.fit.data}; see docs/noise.md",

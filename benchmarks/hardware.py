@@ -50,8 +50,8 @@ def kept(name: str) -> cam.Device:
             # No task with the local field enters the shipped profile's other figures.
             found = fit_local(cam.load_device(), files("chain-local-*")[int(name[-1]) :: 2])
         else:
-            found = fit_global(files(*(f"{family}-*" for family in name.split("+"))))
-        found.device.save(path)
+            found = fit_global(files(*(f"{family}-*" for family in name.split("+")))).device
+        found.save(path)
     return cam.load_device(path)
 
 

@@ -8,7 +8,7 @@ from camera_hw.calibration.fit import Fit
 from camera_hw.calibration.parameters import NAMES
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "aquila" / "measured"
-LOCAL_ERRORS = ("local_leak", "local_dephasing")
+LOCAL_ERRORS = ("local_leak", "local_dephasing", "local_spread")
 # Past batches say nothing of tomorrow's calibration, and two old runs are too few for a default local gain.
 CALIBRATION = ("rabi_gain", "detuning_offset", "local_gain", "local_offset")
 UNUSABLE = ("kings-large-tutorial",)  # its program was rebuilt, and is unconfirmed
@@ -34,8 +34,18 @@ def fit_global(left_out: Iterable[Path] = ()) -> Fit:
     return cam.fit(tasks, device=prior(), hold=CALIBRATION + LOCAL_ERRORS, name="aquila")
 
 
-def fit_local(device: cam.Device, tasks: list[Path]) -> Fit:
-    """The local field's errors alone, so that the few tasks with it cannot bend the other figures."""
-    guess = device.noise.model_copy(update={"local_leak": 0.05, "local_dephasing": 0.1})
-    hold = [name for name in NAMES if name not in LOCAL_ERRORS]
-    return cam.fit(tasks, device=device.model_copy(update={"noise": guess}), hold=hold, name="aquila")
+def fit_local(device: cam.Device, tasks: list[Path]) -> cam.Device:
+    """The local field's errors alone, so that the few tasks with it cannot bend the other figures.
+
+    Each task is a sweep and then a quench, which is longer in each. Dephasing would take up whatever else
+    damps the quench, and then heat the sweep far more than was seen. So the first task alone gives it, and
+    all give the spread. The two trade against each other, so the fits take turns.
+    """
+    guess = device.noise.model_copy(update={"local_leak": 0.1, "local_dephasing": 0.1, "local_spread": 0})
+    device, errors = device.model_copy(update={"noise": guess}), {}
+    for figure, data in (("local_dephasing", tasks[:1]), ("local_spread", tasks)) * 2:
+        device = cam.fit(data, device=device, hold=set(NAMES) - {"local_leak", figure}, name="aquila").device
+        assert device.fit
+        errors |= device.fit.uncertainty
+    record = {"uncertainty": errors, "unconstrained": tuple(set(LOCAL_ERRORS) - set(errors))}
+    return device.model_copy(update={"fit": device.fit.model_copy(update=record)})

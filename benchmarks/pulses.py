@@ -1,7 +1,7 @@
 """Optimal shots in each detuning mode, what they cost under noise, and the multiplier's ground states.
 
 From the project's root: python -m benchmarks.pulses [PART ...]
-The parts are clean, cost, random, tuned, paper, multiplier and anchors.
+The parts are clean, cost, cost_global, random, tuned, paper, multiplier and anchors.
 """
 
 import statistics
@@ -50,29 +50,44 @@ def clean() -> None:
         )
 
 
-def cost() -> None:
+def readings(result: cam.Result) -> str:
+    """Witness rates: raw, corrected, control and guessing."""
+    counts = result.shots.witness, result.corrected.witness, result.corrected.control_witness
+    return "/".join(
+        f"{share:.2f}" for share in (*np.divide(counts, result.shots.loaded), result.random_rate.value)
+    )
+
+
+def cost_global() -> None:
+    cost(("global", "default"))
+
+
+def cost(*choices: tuple[str, str]) -> None:
     """A cost is the price of a shot over the share of all shots, loaded or not, and untiled."""
     worlds = {
         "measured": {},
-        "no leak or dephasing": {"local_leak": 0, "local_dephasing": 0},
+        "no inferred errors": {"local_leak": 0, "local_dephasing": 0, "local_spread": 0},
         "measured, gain 1.3": {"local_gain": 1.3},
     }
-    choices = ("global", "default"), ("two-level", "short"), ("per-site", "short"), ("two-level", "default")
+    choices = choices or (("two-level", "short"), ("per-site", "short"), ("two-level", "default"))
     for (mode, pulse), (world, changes) in product(choices, worlds.items()):
         if mode == "global" and changes:
             continue
         device = AQUILA.model_copy(update={"noise": AQUILA.noise.model_copy(update=changes)})
-        start, counts = time.perf_counter(), []
+        start, results = time.perf_counter(), []
         for name, pins in [("three-gate", {"O1": 1}), *product(["full-adder"], ADDER)]:
             program = cam.build_program(compiled(name, detuning=mode), pins, detuning=mode, schedule=pulse)
-            shots = cam.decode(cam.run(program, shots=SHOTS, seed=1, noise=True, device=device)).shots
-            counts.append((shots.loaded, shots.witness, shots.optimal))
-        loaded, witness, best = np.array(counts).T
+            accuracy = "standard" if mode == "global" else "fast"  # few realisations are the larger error
+            shots = cam.run(program, shots=SHOTS, seed=1, noise=True, device=device, accuracy=accuracy)
+            results.append(cam.decode(shots))
+        loaded, witness, best = np.array(
+            [(r.shots.loaded, r.shots.witness, r.shots.optimal) for r in results]
+        ).T
         cents = 100 * AQUILA.price.shot * SHOTS / np.maximum([witness, best], 1)
         print(
             f"{mode}, {pulse}, {world} ({time.perf_counter() - start:.0f} s). Three-gate, then the adder:"
             f"\n    optimal {(best / loaded).round(3)}, adder's mean {np.mean((best / loaded)[1:]):.3f}"
-            f"\n    witness {(witness / loaded).round(3)}"
+            f"\n    witness {', '.join(map(readings, results))}"
             f"\n    cents for a witness and an optimal sample: three-gate {cents[:, 0].round(1)}, "
             f"adder's mean {cents[:, 1:].mean(axis=1).round(1)}",
             flush=True,
@@ -121,12 +136,15 @@ def multiplier() -> None:
         print(
             f"Product {number}, {mode}, {len(built.query.atoms)} + {built.anchors}: {cam.ground_state(built)}"
         )
-    start = time.perf_counter()
-    result = cam.decode(cam.run(programs["global", 6], backend="mps", noise=True, shots=SHOTS, seed=1))
-    print(
-        f"Product 6, global, on mps with noise, in {time.perf_counter() - start:.0f} s: optimal "
-        f"{result.optimal_rate}, witness {result.witness_rate}, guessing {result.random_rate.value:.1%}"
-    )
+    for mode in reversed(MODES):
+        pulse, start = "default" if mode == "global" else "short", time.perf_counter()
+        built = programs[mode, 6]
+        program = cam.build_program(built.layout, built.pins, detuning=mode, schedule=pulse)
+        result = cam.decode(cam.run(program, backend="mps", noise=True, shots=SHOTS, seed=1))
+        print(
+            f"Product 6, {mode}, {pulse}, on mps with noise, in {time.perf_counter() - start:.0f} s: "
+            f"optimal {result.optimal_rate}, witness {readings(result)}"
+        )
 
 
 def anchors() -> None:
@@ -152,6 +170,6 @@ def anchors() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for part in (clean, cost, random, tuned, paper, multiplier, anchors):
+    for part in (clean, cost, cost_global, random, tuned, paper, multiplier, anchors):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

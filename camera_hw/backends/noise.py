@@ -109,9 +109,8 @@ def _draw(sites: _Sites, device: Device, steps: Steps, random: np.random.Generat
 
     rabi, detuning, local = normal(3, 1 if together else count)
     strength = 1 + noise.rabi_global_error * rabi + noise.rabi_inhomogeneity * normal(count)
-    offsets = (
-        noise.detuning_offset + noise.detuning_error * detuning + _detuning_spread(noise) * normal(count)
-    )
+    spread = math.hypot(_detuning_spread(noise), noise.local_spread * field_on)
+    offsets = noise.detuning_offset + noise.detuning_error * detuning + spread * normal(count)
     pattern = np.maximum(0, wanted + noise.local_coefficient_error * normal(count) * (wanted != 0))
     pattern += noise.local_crosstalk * beside
     offsets += noise.local_offset * pattern

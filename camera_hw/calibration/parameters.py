@@ -46,9 +46,10 @@ PARAMETERS = {
     "rabi_gain": Parameter("atoms", 0.1, 0.004, low=0.5, high=2, scatter="rabi_inhomogeneity"),
     "detuning_offset": Parameter("atoms", 3, 0.1, 1, -50, 50, "rad/µs", "detuning_inhomogeneity"),
     "local_gain": Parameter("local", 0.3, 0.04, low=0.3, high=3, scatter="local_coefficient_error"),
-    "local_offset": Parameter("local", 5, 0.8, low=-50, high=50, unit="rad/µs"),
+    "local_offset": Parameter("local", 5, 0.8, low=-50, high=50, unit="rad/µs", scatter="local_spread"),
     "local_leak": Parameter("local", 0.15, 0.05, high=5, unit="per µs"),
     "local_dephasing": Parameter("local", 0.4, 0.15, high=10, unit="per µs"),
+    "local_spread": Parameter("local", 12, 3, power=2, high=400, unit="rad/µs"),
 }
 # fmt: on
 LOADING = "filling_error"  # counted, not fitted

@@ -29,8 +29,8 @@ def correction_report(samples: Samples, realisation: np.ndarray | None = None) -
     gain = advantage(read.witness, control.witness, realisation)
     assert gain
     return Corrected(
-        witness=np.count_nonzero(read.witness),
-        control_witness=np.count_nonzero(control.witness),
+        witness=int(np.count_nonzero(read.witness)),
+        control_witness=int(np.count_nonzero(control.witness)),
         density=samples.density,
         advantage=gain,
         witnesses=tally(samples.query.layout.circuit, read.input_rows(read.witness), _LISTED)[0],
@@ -53,7 +53,8 @@ def likeliest(
 
     Coins break ties, so that no row is favoured.
     """
-    found, wanted = {}, set(asked)
+    found: dict[int, np.ndarray] = {}
+    wanted = set(asked)
     for trellis in code:
         atoms = [atom for stage in trellis for atom in stage.atoms]
         lanes = {atom: seen[atom] for atom in atoms if atom in seen}

@@ -26,7 +26,7 @@ class Samples:
 
     def dice(self, purpose: int) -> np.random.Generator:
         """The same for the same samples. One seed for all would give every run the same lucky control."""
-        return np.random.default_rng([crc32(self.lanes), purpose])
+        return np.random.default_rng([crc32(self.lanes.tobytes()), purpose])
 
     @cached_property
     def density(self) -> float:

@@ -36,7 +36,7 @@ def _other_bit(shots: Shots) -> str | None:
 
 
 def _empty_sites(shots: Shots) -> str | None:
-    if shots.present is None:
+    if shots.present is None or shots.filling in shots.present:
         return None
     wanted = np.flatnonzero([bit == "1" for bit in shots.filling])
     missed = (~shots.loaded_array()[:, wanted]).mean(axis=0)

@@ -58,11 +58,16 @@ def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return found.astype(">u2").view(np.uint8).reshape(-1, 2), counts[found]
     # Integers sort many times faster than byte strings, so each row is cut into words.
     packed = np.zeros((-(-rows.shape[1] // 64) * 8, len(rows)), np.uint8)
-    for k, column in enumerate(np.ascontiguousarray(rows.T)):
-        packed[k // 8] |= column * np.uint8(128 >> k % 8)
+    if rows.flags.c_contiguous:
+        packed[: -(-rows.shape[1] // 8)] = np.packbits(rows, axis=1).T
+    else:  # packbits is slow across the grain
+        for k, column in enumerate(rows.T):
+            packed[k // 8] |= column * np.uint8(128 >> k % 8)
     packed = np.ascontiguousarray(packed.T)
     words = packed.view(">u8").astype(np.uint64)
-    order = np.lexsort(words.T[::-1])
+    order = np.argsort(words[:, 0])
+    if words.shape[1] > 1 and not np.diff(words[order, 0]).all():
+        order = np.lexsort(words.T[::-1])
     changes = (words[order[1:]] != words[order[:-1]]).any(axis=1)
     starts = np.flatnonzero(np.concatenate([[True], changes])[: len(rows)])
     return packed[order[starts]], np.diff(starts, append=len(rows))

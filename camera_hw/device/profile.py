@@ -94,6 +94,7 @@ class Noise(Value):
     dephasing_correlation_time: Deviation = 0
     local_leak: Deviation = 0
     local_dephasing: Deviation = 0
+    local_spread: Deviation = 0
     rabi_gain: Gain = 1
     detuning_offset: Offset = 0
     local_gain: Gain = 1

@@ -55,7 +55,9 @@ def test_a_leak_reaches_atoms_beyond_the_lanes():
 
 def test_the_local_fields_errors_need_the_field():
     plain = constant_drive(ATOM, np.pi, 2)
-    assert not noisy(plain, realisations=10, local_leak=5, local_dephasing=5, local_offset=9).rydberg.any()
+    assert not noisy(
+        plain, realisations=10, local_leak=5, local_dephasing=5, local_spread=9, local_offset=9
+    ).rydberg.any()
 
 
 @pytest.mark.parametrize("memory", [0.3])
