@@ -1,6 +1,8 @@
 """A netlist being put together in any order. Finishing it sorts the gates and finds the wiring faults."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from camera_hw.circuit.netlist import Circuit, Gate, Op
@@ -20,6 +22,28 @@ class Driver(NamedTuple):
     op: Op
     operands: tuple[Net, ...]
     line: int
+
+
+class Ceiling(NamedTuple):
+    """The size at which reading gives up, because the next step would refuse the circuit anyway."""
+
+    gates: int  # of two inputs
+    ports: int  # of each role
+    gates_mend: str
+    ports_mend: str
+
+
+_CEILING: ContextVar[Ceiling | None] = ContextVar("ceiling", default=None)
+
+
+@contextmanager
+def reading_up_to(ceiling: Ceiling) -> Iterator[None]:
+    """Hold every draft that is begun inside to the ceiling, whichever reader begins it."""
+    token = _CEILING.set(ceiling)
+    try:
+        yield
+    finally:
+        _CEILING.reset(token)
 
 
 def quoted(text: object) -> str:
@@ -62,6 +86,8 @@ class Draft:
         self._drivers: dict[Net, Driver] = {ZERO: Driver("CONST0", (), 0), ONE: Driver("CONST1", (), 0)}
         self._named: dict[Net, str] = {}
         self._last = UNKNOWN
+        self._ceiling = _CEILING.get()
+        self._two_input_gates = 0
 
     def __len__(self) -> int:
         return len(self._drivers) + len(self.inputs)
@@ -76,13 +102,27 @@ class Draft:
         if count > limit:
             raise self.error(f"the circuit has more than the limit of {limit:,} {what}. Use a part of it.")
 
+    def check_gates(self, coming: int) -> None:
+        """Give up now if the two-input gates so far, and those known to be coming, pass the ceiling."""
+        if self._ceiling and self._two_input_gates + coming > self._ceiling.gates:
+            raise self.error(
+                f"the circuit has more than {self._ceiling.gates:,} two-input gates, "
+                f"and {self._ceiling.gates_mend}",
+                0,
+            )
+
+    def check_ports(self, count: int, what: str) -> None:
+        self.check_size(count, what, MAX_PORTS)
+        if self._ceiling and count > self._ceiling.ports:
+            raise self.error(f"the circuit has {count:,} {what} or more, and {self._ceiling.ports_mend}")
+
     def add_input(self, name: str) -> None:
         self._check_undriven(name)
-        self.check_size(len(self.inputs) + 1, "inputs", MAX_PORTS)
+        self.check_ports(len(self.inputs) + 1, "inputs")
         self.inputs[name] = self.line
 
     def add_output(self, name: str) -> None:
-        self.check_size(len(self.outputs) + 1, "outputs", MAX_PORTS)
+        self.check_ports(len(self.outputs) + 1, "outputs")
         self.outputs.append((name, self.line))
 
     def net(self, label: str | None = None) -> int:
@@ -95,7 +135,10 @@ class Draft:
     def drive(self, net: Net, op: Op, operands: Iterable[Net] = ()) -> None:
         self._check_undriven(net)
         self.check_size(len(self._drivers))
-        self._drivers[net] = Driver(op, tuple(operands), self.line)
+        driver = self._drivers[net] = Driver(op, tuple(operands), self.line)
+        if self._ceiling and len(driver.operands) > 1:
+            self._two_input_gates += len(driver.operands) - 1
+            self.check_gates(0)
 
     def gate(self, op: Op, operands: Iterable[Net]) -> int:
         net = self.net()

@@ -2,7 +2,7 @@
 
 import re
 
-from camera_hw.circuit.draft import MAX_PORTS, ZERO, Draft, Names, Net, quoted
+from camera_hw.circuit.draft import ZERO, Draft, Names, Net, quoted
 from camera_hw.circuit.readers.logic import Logic
 from camera_hw.circuit.readers.refusals import check_decoded, sequential
 
@@ -94,9 +94,10 @@ def _header(cursor: _Cursor, draft: Draft) -> tuple[bool, int, dict[str, int]]:
         raise draft.error(sequential(f"{counts['l']} latch{'es' if counts['l'] > 1 else ''}"))
     if counts["j"] or counts["f"]:
         raise draft.error(sequential("justice or fairness properties"))
-    draft.check_size(counts["i"], "inputs", MAX_PORTS)
-    draft.check_size(counts["o"] + counts["b"] + counts["c"], "outputs", MAX_PORTS)
+    draft.check_ports(counts["i"], "inputs")
+    draft.check_ports(counts["o"] + counts["b"] + counts["c"], "outputs")
     draft.check_size(counts["a"])
+    draft.check_gates(counts["a"])
     needed = counts["i"] + counts["a"]
     if variables < needed or (magic == b"aig" and variables > needed):
         raise draft.error(f"the header has M = {variables}, but I + L + A = {needed}. Correct the header.")

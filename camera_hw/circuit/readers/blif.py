@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from camera_hw.circuit.draft import ONE, ZERO, Draft, Net, listed, quoted, refusal
+from camera_hw.circuit.draft import Draft, Net, listed, quoted, refusal
 from camera_hw.circuit.readers.hierarchy import Instance, Module, flatten, library_cell
-from camera_hw.circuit.readers.logic import Logic
+from camera_hw.circuit.readers.logic import TABLE_INPUTS, Logic
 from camera_hw.circuit.readers.refusals import check_decoded, sequential
 from camera_hw.errors import warn
 
-_TABLE_INPUTS = 8
 _SEQUENTIAL = {".latch", ".mlatch", ".flop", ".clock", ".clock_event", ".cycle", ".start_kiss"}
 _TIMING = ("input_arrival", "output_required", "input_drive", "max_input_load", "output_load")
 _NO_LOGIC = {
@@ -72,8 +71,12 @@ def _models(text: str, source: str) -> Iterator[tuple[_Command, list[_Command]]]
     """The first command of each model, and all of them."""
     commands: list[_Command] = []
     ended = False
+    gauge, gates = Draft(source), 0  # a rough count, to give up on a huge file before it is all split
     for line, words in _lines(text, source):
         keyword = words[0].lower()
+        if len(words) > 3 if keyword in (".names", ".subckt", ".gate") else _is_wide_row(keyword):
+            gates += 1
+            gauge.check_gates(gates)
         if not keyword.startswith("."):
             if not commands:
                 raise refusal(
@@ -94,6 +97,10 @@ def _models(text: str, source: str) -> Iterator[tuple[_Command, list[_Command]]]
             raise refusal(source, line, "the file stops in mid-line. If it is not cut off, add a line .end.")
         yield commands[0], commands
         warn(f"{source}, line {line}: the file has no .end. Check that it is not cut off.")
+
+
+def _is_wide_row(word: str) -> bool:
+    return len(word) > TABLE_INPUTS and word[0] != "."
 
 
 def _module(commands: list[_Command], source: str) -> Module:
@@ -142,24 +149,10 @@ def _cover(draft: Draft, logic: Logic, inputs: list[str], rows: list[tuple[int, 
         if row[-1] != value:
             raise draft.error("this cover has rows for both 1 and 0. Give only one of the two sets.", line)
         cubes.append(row[:-1])
-    result = _union(logic, inputs, cubes)
+    result = logic.table(inputs, cubes)
+    if result is None:
+        result = logic.any([logic.product(inputs, cube) for cube in cubes])
     return result if value == "1" else logic.negate(result)
-
-
-def _union(logic: Logic, inputs: list[str], cubes: list[str]) -> Net:
-    """The OR of the cubes. XORs and look-up tables come row by row, and need fewer gates than that."""
-    if len(cubes) > 1 and len(inputs) <= _TABLE_INPUTS and "-" not in "".join(cubes):
-        rows = {int("0" + cube[::-1], 2) for cube in cubes}
-        if 2 * len(rows) == 1 << len(inputs) and len({row.bit_count() % 2 for row in rows}) == 1:
-            return logic.parity([*inputs, ZERO if cubes[0].count("1") % 2 else ONE])
-        if len(rows) > len(inputs):
-            return logic.look_up([ONE if row in rows else ZERO for row in range(1 << len(inputs))], inputs)
-    return logic.any([logic.all(_literals(logic, inputs, cube)) for cube in cubes])
-
-
-def _literals(logic: Logic, inputs: list[str], cube: str) -> list[Net]:
-    columns = zip(inputs, cube, strict=True)
-    return [net if bit == "1" else logic.negate(net) for net, bit in columns if bit != "-"]
 
 
 def _connections(draft: Draft, words: list[str]) -> dict[str, Net]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from camera_hw.circuit.draft import MAX_PORTS, Draft, Net, quoted
+from camera_hw.circuit.draft import Draft, Net, quoted
 from camera_hw.circuit.readers.logic import Logic
 
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
@@ -30,6 +30,7 @@ def parse(text: str, source: str) -> Draft:
             )
         if literal:
             clause.append(names[literal - 1] if literal > 0 else logic.negate(names[-literal - 1]))
+            draft.check_gates(len(clause) - 1)
         else:
             clauses.append(logic.any(clause))
             clause = []
@@ -57,8 +58,9 @@ def _header(line: str, draft: Draft) -> tuple[int, int]:
     header = _HEADER.fullmatch(line)
     if not header:
         raise draft.error(f"expected the header 'p cnf VARIABLES CLAUSES', but found {quoted(line)}.")
-    draft.check_size(int(header[1]), "variables", MAX_PORTS)
     draft.check_size(int(header[2]), "clauses")
+    draft.check_gates(int(header[2]) - 1)
+    draft.check_ports(int(header[1]), "variables")
     return int(header[1]), int(header[2])
 
 

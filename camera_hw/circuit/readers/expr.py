@@ -1,10 +1,10 @@
 """Boolean expressions as people type them: `(a & b) ^ ~c`, or `s = a ^ b; c = a & b`."""
 
 import re
-from dataclasses import dataclass, field
 
 from camera_hw.circuit.draft import Draft, Names, Net, quoted
 from camera_hw.circuit.netlist import Op
+from camera_hw.circuit.readers.formula import Syntax, formula
 
 _NAME = r"[^\W\d]\w*+(?:\[\d+\])?"
 _TOKEN = re.compile(rf"({_NAME})|(&&|\|\||[=!]=|\w+|\S)")
@@ -25,16 +25,12 @@ _OPERATORS: dict[str, tuple[int, Op]] = {
     "!": (8, "NOT"),
 }
 _CONSTANTS = {"0": 0, "1": 1, "false": 0, "true": 1}
-_HELP = "An expression is made of names, 0, 1, brackets and the operators ~ & ^ |."
-
-
-@dataclass
-class _Pending:
-    """An operator, or an open bracket at rank 0, that waits for its last operand."""
-
-    rank: int
-    op: Op = "BUF"
-    operands: list[Net] = field(default_factory=list)
+_SYNTAX = Syntax(
+    _TOKEN,
+    _OPERATORS,
+    _CONSTANTS,
+    "An expression is made of names, 0, 1, brackets and the operators ~ & ^ |.",
+)
 
 
 def parse(text: str, source: str) -> Draft:
@@ -46,10 +42,10 @@ def parse(text: str, source: str) -> Draft:
             if target := _TARGET.match(statement):
                 if target[1].lower() in _OPERATORS | _CONSTANTS:
                     raise draft.error(f"{quoted(target[1])} cannot name an output. Choose another name.")
-                draft.assign(target[1], _value(draft, statement[target.end() :], read))
+                draft.assign(target[1], formula(draft, _SYNTAX, statement[target.end() :], read))
                 draft.add_output(target[1])
             else:
-                unnamed.append((_value(draft, statement, read), draft.line))
+                unnamed.append((formula(draft, _SYNTAX, statement, read), draft.line))
     named = {name for name, _ in draft.outputs}
     for name, draft.line in read.items():
         if name not in named:
@@ -61,45 +57,3 @@ def parse(text: str, source: str) -> Draft:
         draft.assign(name, value)
         draft.add_output(name)
     return draft
-
-
-def _value(draft: Draft, text: str, read: dict[str, int]) -> Net:
-    """Operator precedence on a stack of our own, so that any depth will do. Notes each name in `read`."""
-    stack: list[_Pending] = []
-    value: Net | None = None
-
-    def close(net: Net, rank: int) -> Net:
-        while stack and stack[-1].rank > rank:
-            pending = stack.pop()
-            net = draft.gate(pending.op, [*pending.operands, net])
-        return net
-
-    for name, symbol in _TOKEN.findall(text):
-        word = name.lower() or symbol
-        rank, op = _OPERATORS.get(word, (0, "BUF"))
-        if value is None and (op == "NOT" or word == "("):
-            stack.append(_Pending(rank, op))
-        elif value is None and word in _CONSTANTS:
-            value = _CONSTANTS[word]
-        elif value is None and name and not rank:
-            read.setdefault(name, draft.line)
-            value = name
-        elif value is not None and rank and op != "NOT":
-            value = close(value, rank)
-            if not stack or stack[-1].rank < rank:
-                stack.append(_Pending(rank, op))
-            stack[-1].operands.append(value)
-            value = None
-        elif value is not None and word == ")":
-            value = close(value, 0)
-            if not stack:
-                raise draft.error(f"a ')' in {quoted(text.strip())} has no '(' to match.")
-            stack.pop()
-        else:
-            raise draft.error(f"unexpected {quoted(name or symbol)} in {quoted(text.strip())}. {_HELP}")
-    if value is None:
-        raise draft.error(f"{quoted(text.strip())} ends where an operand should follow. {_HELP}")
-    value = close(value, 0)
-    if stack:
-        raise draft.error(f"a '(' in {quoted(text.strip())} is never closed.")
-    return value

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from camera_hw.circuit.draft import ONE, ZERO, Draft, Net
 
+TABLE_INPUTS = 8
+
 
 class Logic:
     def __init__(self, draft: Draft) -> None:
@@ -54,6 +56,21 @@ class Logic:
         for bit in address:
             table = [self.choose(bit, low, high) for low, high in zip(table[::2], table[1::2], strict=True)]
         return table[0]
+
+    def product(self, inputs: Sequence[Net], cube: str) -> Net:
+        """The AND that a cube such as "1-0" stands for."""
+        columns = zip(inputs, cube, strict=True)
+        return self.all([net if bit == "1" else self.negate(net) for net, bit in columns if bit != "-"])
+
+    def table(self, inputs: Sequence[Net], cubes: list[str]) -> Net | None:
+        """The OR of cubes that spell out an XOR or a look-up table row by row, in fewer gates than that."""
+        if len(cubes) > 1 and len(inputs) <= TABLE_INPUTS and "-" not in "".join(cubes):
+            rows = {int("0" + cube[::-1], 2) for cube in cubes}
+            if 2 * len(rows) == 1 << len(inputs) and len({row.bit_count() % 2 for row in rows}) == 1:
+                return self.parity([*inputs, ZERO if cubes[0].count("1") % 2 else ONE])
+            if len(rows) > len(inputs):
+                return self.look_up([ONE if row in rows else ZERO for row in range(1 << len(inputs))], inputs)
+        return None
 
 
 def constant_bits(value: int, width: int) -> list[Net]:
