@@ -1,14 +1,18 @@
 """Reading users' files as they were really saved, and writing ours so that none is left half done."""
 
+import bz2
 import codecs
 import gzip
 import io
 import json
+import lzma
 import os
+import re
 import sys
 import tomllib
 import uuid
 import zlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,31 +30,88 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BLANK = b"\0\t\n\r \xef\xbb\xbf\xfe\xff"  # spaces and byte-order marks, in any of those
+
+# bzip2's first four bytes could open a text, so the mark of its first block, or of its end, counts too.
+_MAGIC = {
+    "gzip": re.compile(rb"\x1f\x8b"),
+    "xz": re.compile(rb"\xfd7zXZ\0"),
+    "bzip2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
+}
+_PADDING = re.compile(rb"\0*")
+_BITE = 1 << 14
+_PIECE = 1 << 20
 
 
 @typed
-def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
-    """The content of a file, or of standard input for "-", with gzip undone."""
+def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES, *, json_limit: int = 0) -> bytes:
+    """The content of a file, or of standard input for "-", with gzip, xz or bzip2 undone.
+
+    Content that opens with a brace may reach `json_limit`, if that is the larger.
+    """
+    most = max(limit, json_limit)
     try:
         if str(path) == "-":
             if sys.stdin is None:
                 raise OSError("standard input is closed")
-            data = sys.stdin.buffer.read(limit + 1)
+            data = sys.stdin.buffer.read(most + 1)
         else:
             with open(path, "rb") as file:
-                data = file.read(limit + 1)
+                data = file.read(most + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the path.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', None) or error}).") from None
-    if data[:2] == b"\x1f\x8b" and len(data) <= limit:
-        try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{path}: the gzip data is damaged ({error}). Compress it again.") from None
-    if len(data) > limit:
-        raise InputError(f"{path}: larger than the limit of {limit >> 20} MiB for this kind of file.")
-    return data
+    pieces: list[bytes] = []
+    size = 0
+    for piece in _unpacked(data, str(path)) if len(data) <= most else [data]:
+        if not size and piece[:4096].lstrip(_BLANK).startswith(b"{"):
+            limit = most
+        pieces.append(piece)
+        size += len(piece)
+        if size > limit:
+            raise InputError(f"{path}: larger than the limit of {limit >> 20} MiB for this kind of file.")
+    return b"".join(pieces)
+
+
+def _unpacked(data: bytes, source: str) -> Iterator[bytes]:
+    """The content in pieces, whatever the file is called. What is not compressed comes as it is."""
+    kind = next((kind for kind, magic in _MAGIC.items() if magic.match(data)), None)
+    try:
+        if kind == "gzip":
+            file = gzip.GzipFile(fileobj=io.BytesIO(data))
+            yield from iter(lambda: file.read(_PIECE), b"")
+        elif kind == "xz":
+            yield from _streams(data, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ))
+        elif kind == "bzip2":
+            yield from _streams(data, bz2.BZ2Decompressor)
+        else:
+            yield data
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(
+            f"{source}: the {kind} data is damaged ({error}). Fetch or compress it again."
+        ) from None
+    except MemoryError:  # an xz header may ask for a dictionary of 4 GiB
+        raise InputError(f"{source}: too little memory to undo the {kind}. Unpack it first.") from None
+
+
+def _streams(
+    data: bytes, start: Callable[[], lzma.LZMADecompressor | bz2.BZ2Decompressor]
+) -> Iterator[bytes]:
+    """Streams one after another. LZMAFile and BZ2File would drop a damaged later one without a word."""
+    at = 0
+    while at < len(data):
+        stream = start()
+        while not stream.eof:
+            bite = data[at : at + _BITE] if stream.needs_input else b""
+            if stream.needs_input and not bite:
+                raise EOFError("it is cut off")
+            at += len(bite)
+            if piece := stream.decompress(bite, _PIECE):
+                yield piece
+        at -= len(stream.unused_data)
+        if padding := _PADDING.match(data, at):
+            at = padding.end()
 
 
 def decode_text(data: bytes, source: str) -> str:

@@ -1,11 +1,13 @@
 """The miter of two circuits: one output that is 1 exactly on the inputs where they disagree."""
 
-from collections.abc import Mapping
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
 
 from camera_hw.arguments import typed
-from camera_hw.circuit.draft import ZERO, Draft, Names, Net, listed
+from camera_hw.circuit.draft import ZERO, Draft, Names, Net, listed, quoted
 from camera_hw.circuit.netlist import Circuit
-from camera_hw.errors import InputError
+from camera_hw.errors import InputError, warn
 from camera_hw.saved import Value
 
 
@@ -28,9 +30,11 @@ class Comparison(Value):
 def miter(a: Circuit, b: Circuit, *, by_position: bool = False) -> Circuit:
     """A circuit with the inputs of `a` and one output, "differ", that is 1 where `a` and `b` disagree.
 
-    Ports are matched by name, or with `by_position` in their order.
+    Ports are matched by name, or with `by_position` in their order. A one-bit vector `en[0]` matches `en`.
     """
     inputs, outputs = _match(a, b, by_position)
+    if by_position:
+        _warn_of_crossings(a, b)
     draft = Draft("the miter")
     for name in a.inputs:
         draft.add_input(name)
@@ -70,10 +74,11 @@ def _match(a: Circuit, b: Circuit, by_position: bool) -> tuple[list[tuple[str, s
         if counts:
             raise InputError(f"{circuits}. {unequal}. Give both the same number.")
         return list(zip(a.inputs, b.inputs, strict=True)), list(zip(a.outputs, b.outputs, strict=True))
+    inputs, outputs = (_namesakes(x, y) for _, x, y in sides)
     unmatched = [
         f"only the {which} has the {role} {listed(names)}"
-        for role, x, y in sides
-        for which, names in (("first", _without(x, y)), ("second", _without(y, x)))
+        for (role, x, y), pairs in zip(sides, (inputs, outputs), strict=True)
+        for which, names in (("first", _without(x, pairs)), ("second", _without(y, pairs.values())))
         if names
     ]
     if unmatched:
@@ -81,9 +86,41 @@ def _match(a: Circuit, b: Circuit, by_position: bool) -> tuple[list[tuple[str, s
             f"{unequal} either" if counts else "To match them in order, use --by-position (by_position=True)"
         )
         raise InputError(f"{circuits} by name: {'; '.join(unmatched)}. {mend}.")
-    return [(name, name) for name in a.inputs], [(name, name) for name in a.outputs]
+    return list(inputs.items()), list(outputs.items())
 
 
-def _without(names: tuple[str, ...], others: tuple[str, ...]) -> list[str]:
+def _namesakes(ours: tuple[str, ...], theirs: tuple[str, ...]) -> dict[str, str]:
+    """Each of our ports that has a namesake among theirs, with that namesake."""
+    same, lone, their_lone = set(theirs), _lone_bits(ours), _lone_bits(theirs)
+    pairs = {port: their_lone[stem] for stem, port in lone.items() if stem in their_lone}
+    return {port: pairs.get(port, port) for port in ours if port in same or port in pairs}
+
+
+def _lone_bits(ports: tuple[str, ...]) -> dict[str, str]:
+    """The ports `en` or `en[0]` by their stem `en`, where no other port has that stem."""
+    stems = [re.sub(r"\[-?\d+\]$", "", port) for port in ports]
+    uses = Counter(stems)
+    both = zip(stems, ports, strict=True)
+    return {stem: port for stem, port in both if uses[stem] == 1 and port in (stem, f"{stem}[0]")}
+
+
+def _warn_of_crossings(a: Circuit, b: Circuit) -> None:
+    """Tools list the bits of a vector in different orders, and then equal circuits seem to differ."""
+    crossed, all_named = [], True
+    for ours, theirs in ((a.inputs, b.inputs), (a.outputs, b.outputs)):
+        pairs = _namesakes(ours, theirs)
+        all_named &= len(pairs) == len(ours)
+        crossed += [(x, y) for x, y in zip(ours, theirs, strict=True) if pairs.get(x, y) != y]
+    if crossed:
+        shown = ", ".join(f"{quoted(x)} with {quoted(y)}" for x, y in crossed[:4])
+        more = f" and {len(crossed) - 4} more" if len(crossed) > 4 else ""
+        mend = "leave out --by-position (by_position=True)" if all_named else "list them in the same order"
+        warn(
+            f"Matching by position crosses ports that share names: it pairs {shown}{more}. "
+            f"To pair each port with its namesake, {mend}."
+        )
+
+
+def _without(names: tuple[str, ...], others: Iterable[str]) -> list[str]:
     excluded = set(others)
     return [name for name in names if name not in excluded]

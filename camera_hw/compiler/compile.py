@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from typing import Literal, get_args
 
 from camera_hw.arguments import typed
+from camera_hw.circuit.draft import Ceiling
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.compiler.logic.network import to_network, two_input_gates
 from camera_hw.compiler.logic.rewrite import rewrite
@@ -15,7 +16,18 @@ from camera_hw.gadgets.library import GadgetLibrary, load_gadgets
 from camera_hw.layout.model import Layout
 
 MAX_GATES = 1200
+MAX_PORTS = 10_000
 MAX_EFFORT = 1000
+
+# Reading for the compiler stops here. A reader also counts gates that it later drops, hence the margin.
+CEILING = Ceiling(
+    gates=25 * MAX_GATES,
+    ports=MAX_PORTS,
+    gates_mend=f"the compiler takes up to {MAX_GATES}. "
+    "Cut out the cone of one output, or use a classical SAT solver.",
+    ports_mend=f"the compiler takes up to {MAX_PORTS:,}. Leave out those that no gate uses. "
+    "In a CNF, number the variables that occur from 1 up, and give their count in the header.",
+)
 
 _Detuning = Literal["two-level", "per-site", "global"]
 
@@ -77,10 +89,10 @@ def compile_circuit(
 
 def _check(circuit: Circuit, seed: int, effort: float, detuning: str) -> None:
     if (gates := two_input_gates(circuit)) > MAX_GATES:
-        raise InputError(
-            f"The circuit has {gates} two-input gates, and the compiler takes up to {MAX_GATES}. "
-            "Cut out the cone of one output, or use a classical SAT solver."
-        )
+        raise InputError(f"The circuit has {gates} two-input gates, and {CEILING.gates_mend}")
+    for role, ports in (("inputs", circuit.inputs), ("outputs", circuit.outputs)):
+        if len(ports) > MAX_PORTS:
+            raise InputError(f"The circuit has {len(ports):,} {role}, and {CEILING.ports_mend}")
     if seed < 0:
         raise InputError(f"The seed is {seed!r}. Give a whole number from 0 up.")
     if not 0 <= effort <= MAX_EFFORT:

@@ -145,7 +145,7 @@ class _Graph:
         draft = self._draft
         for k, (draft.line, [literal]) in enumerate(ports["i"]):
             if self._defined(literal) in self._nets:
-                raise draft.error(f"literal {literal} is an input twice. Remove one of the two.")
+                raise draft.error(f"literal {literal} is an input twice. Give each input its own.")
             draft.add_input(names[f"i{k}"])
             self._nets[literal // 2] = names[f"i{k}"]
         for draft.line, (gate, *operands) in ands:

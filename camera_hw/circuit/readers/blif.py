@@ -1,5 +1,6 @@
 """The Berkeley Logic Interchange Format: covers and subcircuits, with the additions of Yosys and ABC."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from camera_hw.circuit.readers.refusals import check_decoded, sequential
 from camera_hw.errors import warn
 
 _SEQUENTIAL = {".latch", ".mlatch", ".flop", ".clock", ".clock_event", ".cycle", ".start_kiss"}
+_KNOWN_CELL = re.compile(r"^\$|dff|latch|flop", re.IGNORECASE)  # Yosys's own, and storage
 _TIMING = ("input_arrival", "output_required", "input_drive", "max_input_load", "output_load")
 _NO_LOGIC = {
     *(f".{prefix}{word}" for word in _TIMING for prefix in ("", "default_")),
@@ -165,12 +167,24 @@ def _connections(draft: Draft, words: list[str]) -> dict[str, Net]:
     return connections
 
 
+def _needs_library(cell: str) -> str:
+    """ABC writes library cells as .gate and Yosys as .subckt. Neither reads them without the library."""
+    return (
+        f"{quoted(cell)} is not defined in this file. Append its .model, or unmap the netlist with its cell "
+        "library. For .gate: abc -c 'read_library CELLS.genlib; read_blif IN.blif; strash; write_blif "
+        "gates.blif' (read_lib for Liberty). For .subckt: yosys -p 'read_liberty -ignore_miss_func CELLS.lib; "
+        "read_blif IN.blif; hierarchy -auto-top; flatten; write_blif gates.blif'"
+    )
+
+
 def _link(modules: dict[str, Module]) -> None:
     """Add the library cells that are used, and check that every connection has its port."""
     ports: dict[str, set[str]] = {}
     for draft, instances in list(modules.values()):
         for name, connections, draft.line in instances:
             if name not in modules:
+                if not _KNOWN_CELL.search(name):
+                    raise draft.error(_needs_library(name))
                 modules[name] = library_cell(name, draft)
             if name not in ports:
                 ports[name] = {*modules[name].draft.inputs, *dict(modules[name].draft.outputs)}

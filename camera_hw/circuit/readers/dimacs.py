@@ -68,7 +68,7 @@ def _literals(lines: Iterator[str], draft: Draft) -> Iterator[int]:
     for line in lines:
         if line == "%":  # SATLIB ends its files with "%" and "0"
             if any(rest != "0" for rest in lines):
-                raise draft.error("there is more after the closing '%'. Remove it, or the '%'.")
+                raise draft.error("there is more after the closing '%'. Remove what follows it.")
             return
         for word in line.split():
             if not _LITERAL.fullmatch(word):

@@ -51,8 +51,8 @@ def parse(text: str, source: str) -> Draft:
         certain = table.type not in ("fr", "fdr") or len(inputs) <= _COUNTED_INPUTS
         rule = "a row gives it 1" if "f" in table.type else "no row gives it 0 or -"
         draft.note(
-            f"{'the' if certain else 'any'} don't-cares of {listed(open_outputs)} are read as 0: an output is "
-            f"1 only where {rule}. A minimised copy may differ there.",
+            f"{'the' if certain else 'any'} don't-cares of {listed(open_outputs)} are read as 0: an output "
+            f"is 1 only where {rule}. A minimised copy may differ there.",
             0,
         )
     if flipped := _FLIPPED.search(text):
@@ -195,9 +195,10 @@ def _check_consistent(table: _Table, outputs: list[str], draft: Draft) -> None:
         met = reduce(operator.and_, (meets[k][bit] for k, bit in enumerate(cube) if bit != "-"), -1)
         for name, mark, zero in zip(outputs, marks, zeros, strict=True):
             if mark == "1" and (clash := met & zero):
+                other = table.rows[clash.bit_length() - 1].line
                 raise draft.error(
-                    f"output {quoted(name)} is 1 here and 0 on line {table.rows[clash.bit_length() - 1].line} "
-                    "for the same inputs. Correct one, or write ~ where a row says nothing of an output.",
+                    f"output {quoted(name)} is 1 here and 0 on line {other} for the same inputs. "
+                    "Correct one, or write ~ where a row says nothing of an output.",
                     line,
                 )
 
