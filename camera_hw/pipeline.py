@@ -1,6 +1,7 @@
 """The whole pipeline in one call: `solve` a query, or ask whether two circuits are `equiv`alent."""
 
 import os
+import re
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any
@@ -11,7 +12,7 @@ from camera_hw.backends.run import check_options, run
 from camera_hw.circuit.builder import Signal, build_circuit
 from camera_hw.circuit.miter import compare, miter
 from camera_hw.circuit.netlist import Circuit
-from camera_hw.circuit.readers.read import parse_circuit, read_circuit
+from camera_hw.circuit.readers.read import parse_file, read_circuit, warn_of_unused_top
 from camera_hw.decoding.decode import decode
 from camera_hw.decoding.proof import prove, settle
 from camera_hw.decoding.result import Equivalence, Result
@@ -27,6 +28,8 @@ from camera_hw.schedule.model import Schedule, load_schedule
 
 Source = Circuit | Signal | Layout | PathLike
 
+_YOSYS_NETLIST = re.compile(r'"modules"\s*:\s*\{')
+
 
 @typed
 def solve(
@@ -34,6 +37,7 @@ def solve(
     pins: Mapping[str, int] | None = None,
     *,
     format: str | None = None,
+    top: str | None = None,
     gadgets: GadgetLibrary | PathLike = "default",
     simplify: bool = True,
     effort: float | None = None,
@@ -56,7 +60,8 @@ def solve(
     """Compile, build the program, run it and decode. The options are those of the four steps.
 
     `source` is a circuit, a signal, a layout, a file of a circuit or layout ("-" is standard input), a
-    built-in name or an expression. `pins={}` leaves every port free, and None pins a single output to 1.
+    built-in name or an expression. `top` names its top module, if it is Verilog or a JSON netlist.
+    `pins={}` leaves every port free, and None pins a single output to 1.
     `seed` seeds both the compiler and the shots. `backend="exact"` needs no device and gives a proof,
     or unknown after `time_limit` seconds. It gains nothing from a small layout, so its default `effort`
     is 0 rather than 1. `executor` solves the realisations of the noise.
@@ -83,6 +88,7 @@ def solve(
         source,
         pins,
         format=format,
+        top=top,
         gadgets=gadgets,
         simplify=simplify,
         effort=(0.0 if exact else 1.0) if effort is None else effort,
@@ -112,16 +118,27 @@ def solve(
 
 @typed
 def equiv(
-    a: Source, b: Source, *, by_position: bool = False, format: str | None = None, **options: Any
+    a: Source,
+    b: Source,
+    *,
+    by_position: bool = False,
+    format: str | None = None,
+    top: str | None = None,
+    **options: Any,
 ) -> Equivalence:
     """Solve the miter of two circuits, with the `options` of `solve`.
 
     Ports are matched by name, or with `by_position` in their order. `equivalent` is True only after an
     exact proof, False with a counterexample that was checked on both circuits, and otherwise None.
+    `top` names the top module of both, or of each as in "spec,fast". An empty name leaves that side alone.
     """
     if all(isinstance(side, str) and side == "-" for side in (a, b)):
         raise InputError("Only one of the two circuits can come from standard input.")
-    first, second = (circuit_of(read_source(side, format=format)) for side in (a, b))
+    tops = top.split(",", 1) if top and "," in top else [top or ""] * 2
+    first, second = (
+        circuit_of(read_source(side, format=format, top=name.strip() or None))
+        for side, name in zip((a, b), tops, strict=True)
+    )
     result = solve(miter(first, second, by_position=by_position), None, **options)
     fields: dict[str, Any] = dict(result) | {"equivalent": None}
     if result.verdict == "sat":
@@ -160,6 +177,7 @@ def query_for(
     pins: Mapping[str, int] | None = None,
     *,
     format: str | None = None,
+    top: str | None = None,
     device: Device | PathLike = "aquila",
     schedule: Schedule | PathLike = "default",
     check: bool = True,
@@ -171,7 +189,7 @@ def query_for(
     The layout is made to fit the device, unless `check` or the schedule waives the device's limits.
     """
     device, schedule = load_device(device), load_schedule(schedule)
-    found = read_source(source, format=format)
+    found = read_source(source, format=format, top=top)
     circuit = circuit_of(found)
     pins = checked_pins(circuit.inputs, circuit.outputs, pins)
     if isinstance(found, Layout):
@@ -185,7 +203,7 @@ def query_for(
     return pin(compile_circuit(found, device=fit, seed=seed or 0, **compiling), pins)
 
 
-def read_source(source: Source, *, format: str | None = None) -> Circuit | Layout:
+def read_source(source: Source, *, format: str | None = None, top: str | None = None) -> Circuit | Layout:
     """The circuit or layout that `source` stands for. A file is read once, so a pipe works too."""
     if isinstance(source, Circuit | Layout):
         return source
@@ -193,12 +211,15 @@ def read_source(source: Source, *, format: str | None = None) -> Circuit | Layou
         return build_circuit(source)
     name = os.fspath(source)
     if name != "-" and (not os.path.exists(name) or os.path.isdir(name)):
-        return read_circuit(source, format=format)
+        return read_circuit(source, format=format, top=top)
     data = read_bytes(name)
-    # No circuit format opens with a brace. The stripped bytes are spaces and byte-order marks.
+    # Only a layout and Yosys's netlist open with a brace. The stripped bytes are spaces and byte-order marks.
     if data[:4096].lstrip(b"\0\t\n\r \xef\xbb\xbf\xfe\xff").startswith(b"{"):
-        return Layout.from_document(parse_json(decode_text(data, name), name), name)
-    return parse_circuit(data, format=format, name=name)
+        text = decode_text(data, name)
+        if format != "json" and not _YOSYS_NETLIST.search(text):
+            warn_of_unused_top(top, printable(name))
+            return Layout.from_document(parse_json(text, name), name)
+    return parse_file(data, name, format, top)
 
 
 def circuit_of(source: Circuit | Layout) -> Circuit:

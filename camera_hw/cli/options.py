@@ -35,7 +35,7 @@ def _output(text: str) -> object:
 
 
 _CIRCUIT = (
-    "A netlist or CNF file, - for standard input, an expression such as 'a & ~b', or a built-in name: "
+    "A Verilog, netlist or CNF file, - for standard input, an expression such as 'a & ~b', or a built-in name: "
     "three-gate, unsat, full-adder, multiplier."
 )
 _DEVICES = (
@@ -92,7 +92,8 @@ _CHECK = _option("check", bool, True, None, "Hold to the device's limits. Only e
 ROOM = _option("detuning", str, "two-level", "MODE", "The mode to serve: global leaves room for anchors.")
 
 COMPILING = (
-    _option("format", str | None, None, "NAME", "Override: bench, blif, aiger, verilog, dimacs or expr."),
+    _option("format", str | None, None, "NAME", "bench, blif, aiger, verilog, dimacs, expr, pla, eqn or json."),
+    _option("top", str | None, None, "NAME", "The top module of Verilog or of a Yosys JSON netlist."),
     _option("gadgets", str, "default", "NAME", "The gadget library: default, paper, or a file."),
     _option("simplify", bool, True, None, "Simplify the circuit locally, or keep every gate."),
     _option("effort", float, 1.0, "X", "Scales the search for a small layout."),
@@ -123,6 +124,7 @@ SOLVING = (
     _option("effort", float | None, None, "X", "Scales the search for a small layout: 1, or 0 if exact."),
     _option("time_limit", float, 60.0, "SECONDS", "When the exact backend gives up, with unknown."),
 )
+TWO_TOPS = _option("top", str | None, None, "NAME", "The top module of both circuits, or of each: spec,fast.")
 # fmt: on
 
 

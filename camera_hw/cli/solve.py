@@ -43,7 +43,7 @@ def solve(
     )
 
 
-@opt.taking(*opt.SOLVING)
+@opt.taking(*opt.SOLVING, opt.TWO_TOPS)
 def equiv(
     a: Annotated[str, Argument(metavar="A", help="A circuit, given as for `solve`.")],
     b: Annotated[str, Argument(metavar="B", help="The circuit to compare it with.")],

@@ -27,7 +27,7 @@ def compile(
 
     opt.keep_inputs(output, circuit)
     fit = None if device is None else load_device(device)
-    netlist = circuit_of(read_source(circuit, format=options.pop("format")))
+    netlist = circuit_of(read_source(circuit, format=options.pop("format"), top=options.pop("top")))
     layout = compile_circuit(netlist, device=fit, seed=options.pop("seed") or 0, **options)
     layout.save(output)
     emit(*describe_layout(layout, output), as_json=as_json)

@@ -5,15 +5,17 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from camera_hw.arguments import typed
 from camera_hw.circuit.draft import Draft, quoted, refusal
 from camera_hw.circuit.examples import BUILT_IN
 from camera_hw.circuit.netlist import Circuit
-from camera_hw.circuit.readers import aiger, bench, blif, dimacs, expr
-from camera_hw.circuit.readers.verilog import design
-from camera_hw.errors import InputError, printable
+from camera_hw.circuit.readers import aiger, bench, blif, dimacs, eqn, expr, pla
+from camera_hw.circuit.readers.refusals import FOREIGN
+from camera_hw.circuit.readers.verilog import read as verilog
+from camera_hw.circuit.readers.yosys import netlist
+from camera_hw.errors import InputError, printable, warn
 from camera_hw.files import PathLike, decode_text, read_bytes
 
 MAX_BYTES = 64 << 20
@@ -22,9 +24,12 @@ _READERS: dict[str, Callable[[str, str], Draft]] = {
     "bench": bench.parse,
     "blif": blif.parse,
     "aiger": lambda text, source: aiger.parse(text.encode(), source),
-    "verilog": design.parse,
+    "verilog": verilog.parse,
     "dimacs": dimacs.parse,
     "expr": expr.parse,
+    "pla": pla.parse,
+    "eqn": eqn.parse,
+    "json": netlist.parse,
 }
 FORMATS = tuple(_READERS)
 
@@ -40,10 +45,29 @@ _EXTENSIONS = {
     ".cnf": "dimacs",
     ".dimacs": "dimacs",
     ".expr": "expr",
+    ".pla": "pla",
+    ".eqn": "eqn",
+    ".json": "json",
+    **dict.fromkeys((".vhd", ".vhdl"), "vhdl"),
+    **dict.fromkeys((".edf", ".edif", ".edn"), "edif"),
 }
 # What gives a format away: the start of the first line that is not a comment, or else of any line.
-_OPENINGS = {"aiger": r"a[ai]g\s+\d", "blif": r"\.[a-z]", "verilog": r"(macro)?module\b|//|/\*|\(\*|`"}
-_ANY_LINE = {"dimacs": r"p[ \t]+\w*cnf\s", "bench": r"(input|output)[ \t]*\("}
+_OPENINGS = {
+    "aiger": r"a[ai]g\s+\d",
+    "pla": r"\.(i|o|p|mv|ilb|ob|type)\s",
+    "blif": r"\.[a-z]",
+    "json": r'\{\s*("|$)',
+    "edif": r"\(\s*edif\b",
+    "vhdl": r"library\s+\w+\s*[;,]|use\s+\w+\.|(entity|package)\s+\w+\s+is\b",
+    "verilog": r"(macro)?module\b|//|/\*|\(\*|`|(package|interface|import|typedef|timeunit)\s+\w.*[;{(]",
+}
+_ANY_LINE = {
+    "dimacs": r"p[ \t]+\w*cnf\s",
+    "bench": r"(input|output)[ \t]*\(",
+    "eqn": r"(in|out)order\s*=",
+    "pla": r"\.i[ \t]+\d",
+    "vhdl": r"entity\s+\w+\s+is\b",
+}
 _FIRST_LINE = re.compile(r"^[ \t]*+[^#\s].{0,200}", re.MULTILINE)
 _OPERATOR = re.compile(r"[&|^]|[~!]\s*[\w(]|[\s)](and|or|xor|[+*])[\s(]|(^|[\s(=])not[\s(]", re.IGNORECASE)
 _PATH_MARK = re.compile(r"[./\\]")
@@ -55,23 +79,38 @@ def is_expression(source: str) -> bool:
 
 
 @typed
-def read_circuit(source: PathLike, *, format: str | None = None) -> Circuit:
-    """Read a file (gzipped or not), "-" for standard input, a built-in name or a Boolean expression.
+def read_circuit(source: PathLike, *, format: str | None = None, top: str | None = None) -> Circuit:
+    """Read a file (compressed or not), "-" for standard input, a built-in name or a Boolean expression.
 
-    `format` is "bench", "blif", "aiger", "verilog", "dimacs" or "expr". By default the extension tells, or
-    else the content. A file that exists wins over a built-in name and over an expression.
+    `format` is "bench", "blif", "aiger", "verilog", "dimacs", "expr", "pla", "eqn" or Yosys's "json". By
+    default the extension tells, or else the content. `top` names the top module of Verilog or of a JSON
+    netlist. A file that exists wins over a built-in name and over an expression.
     """
     _check_format(format)
     if isinstance(source, str) and source != "-" and not os.path.isfile(source):
         if source in BUILT_IN and format != "expr":
+            warn_of_unused_top(top, source)
             return BUILT_IN[source]()
         if (format == "expr" and not _PATH_MARK.search(source)) or (not format and is_expression(source)):
+            warn_of_unused_top(top, "the expression")
             return expr.parse(source, "the expression").finish("expression")
         if not _PATH_MARK.search(source) and not os.path.lexists(source):
             raise InputError(
                 f"{printable(source, 200)}: no such file, and not a built-in circuit ({', '.join(BUILT_IN)})."
             )
-    return parse_circuit(read_bytes(source, MAX_BYTES), format=format, name=os.fspath(source))
+    return parse_file(read_bytes(source, MAX_BYTES), os.fspath(source), format, top)
+
+
+def parse_file(data: bytes, name: str, format: str | None, top: str | None) -> Circuit:
+    """Read the content of the file at `name`, which may include files beside it."""
+    return _parse(
+        data, name, format, top, Path(name).parent if os.path.isfile(name) and name != "-" else None
+    )
+
+
+def warn_of_unused_top(top: str | None, source: str) -> None:
+    if top is not None:
+        warn(f"{source}: --top is not used. It picks a module only in Verilog and in Yosys's JSON.")
 
 
 @contextmanager
@@ -87,24 +126,40 @@ def _collector_paused() -> Iterator[None]:
 
 
 @typed
-def parse_circuit(data: str | bytes, *, format: str | None = None, name: str = "<text>") -> Circuit:
-    """Read the content of a circuit file. `name` stands in errors, and its extension tells the format."""
+def parse_circuit(
+    data: str | bytes, *, format: str | None = None, name: str = "<text>", top: str | None = None
+) -> Circuit:
+    """Read the content of a circuit file. `name` stands in errors, and its extension tells the format.
+
+    No file is opened, so Verilog that includes other files needs `read_circuit`.
+    """
+    return _parse(
+        data.encode(errors="surrogatepass") if isinstance(data, str) else data, name, format, top, None
+    )
+
+
+@_collector_paused()
+def _parse(data: bytes, name: str, format: str | None, top: str | None, folder: Path | None) -> Circuit:
     _check_format(format)
     source = "standard input" if name == "-" else printable(name)
-    path = PurePath(re.sub(r"(?i)\.gz$", "", source))
-    data = data.encode(errors="surrogatepass") if isinstance(data, str) else data
+    path = PurePath(re.sub(r"(?i)\.(gz|xz|bz2)$", "", source))
     if len(data) > MAX_BYTES:
         raise refusal(source, 0, f"larger than the limit of {MAX_BYTES >> 20} MiB for a circuit.")
-    with _collector_paused():
-        return _parse(data, format, source, path)
-
-
-def _parse(data: bytes, format: str | None, source: str, path: PurePath) -> Circuit:
     if format in (None, "aiger") and re.match(rb"aig \d", data):
+        warn_of_unused_top(top, source)
         return aiger.parse(data, source).finish(path.stem)
     text = _text(data, source)
     format = format or _EXTENSIONS.get(path.suffix.lower()) or _detect(text, source)
-    circuit = _READERS[format](text, source).finish(path.stem)
+    if format in FOREIGN:
+        raise refusal(source, 0, FOREIGN[format])
+    if format == "verilog":
+        draft = verilog.parse(text, source, top, folder)
+    elif format == "json":
+        draft = netlist.parse(text, source, top)
+    else:
+        warn_of_unused_top(top, source)
+        draft = _READERS[format](text, source)
+    circuit = draft.finish(path.stem)
     # AIGER counts its outputs. In other formats a file with none has most likely lost them.
     if not circuit.outputs and format != "aiger":
         raise refusal(

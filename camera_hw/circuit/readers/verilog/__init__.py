@@ -1,1 +1,1 @@
-"""Gate-level Verilog: tokens, then expressions and modules as written, then their bits and wiring."""
+"""Verilog. Gates go from tokens to modules as written, then to bits and wiring. The rest goes to Yosys."""

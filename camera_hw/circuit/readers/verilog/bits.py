@@ -29,6 +29,7 @@ class Scope:
         self._draft, self._signals, self._spend = draft, signals, spend
         self._logic, self._names = Logic(draft), Names()
         self._nets: dict[str, list[str]] = {}
+        self._measured: dict[int, tuple[int, bool]] = {}  # by id, or deep nests would take quadratic time
 
     def nets(self, name: str) -> list[str]:
         """The nets of a signal. The escaped name `\\a[0] ` and bit 0 of `a` get different ones."""
@@ -64,6 +65,11 @@ class Scope:
         if isinstance(node, Reference):
             signed = self._signals.get(node.name, _IMPLICIT).signed and not node.bounds
             return len(self._selected(node)), signed
+        if id(node) not in self._measured:
+            self._measured[id(node)] = self._measure_operation(node)
+        return self._measured[id(node)]
+
+    def _measure_operation(self, node: Operation) -> tuple[int, bool]:
         symbol, operands = node.symbol, node.operands
         if symbol == "{":
             width = node.times * sum([self.measure(part)[0] for part in operands])
@@ -123,7 +129,8 @@ class Scope:
         return bits + [bits[-1] if signed else ZERO] * (width - len(bits))
 
     def _alone(self, node: Expression) -> list[Net]:
-        return self._bits(node, *self.measure(node))
+        width, signed = self.measure(node)  # a call with * would recurse on the C stack
+        return self._bits(node, width, signed)
 
     def _self_contained(self, node: Operation) -> list[Net]:
         """The operators whose operands take no width from their surroundings."""

@@ -1,16 +1,23 @@
 """From parsed Verilog modules to one flat netlist: find the top, wire each module, and flatten."""
 
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, cast
 
-from camera_hw.circuit.draft import Draft, Net, listed, quoted, refusal
+from camera_hw.circuit.draft import Draft, Net, listed, quoted
 from camera_hw.circuit.netlist import Op
-from camera_hw.circuit.readers.hierarchy import Instance, Module, flatten, library_cell
+from camera_hw.circuit.readers.hierarchy import Instance, Module, choose_top, flatten, library_cell
+from camera_hw.circuit.readers.unknowns import settle_unknowns
 from camera_hw.circuit.readers.verilog.bits import Scope
-from camera_hw.circuit.readers.verilog.expressions import Constant, Expression
+from camera_hw.circuit.readers.verilog.expressions import MAX_NESTING, Constant, Expression
 from camera_hw.circuit.readers.verilog.modules import Assignment, Definition, Use, parse_modules
 from camera_hw.circuit.readers.verilog.tokens import Tokens
 
 MAX_BITS = 10_000_000
+
+_RECURSION_LOCK = threading.Lock()
 
 
 class _Port(NamedTuple):
@@ -18,25 +25,32 @@ class _Port(NamedTuple):
     is_input: bool
 
 
-def parse(text: str, source: str) -> Draft:
-    definitions = parse_modules(Tokens(text, source))
-    top = _top(definitions, source)
-    return flatten(top, _Design(definitions, source).wire(top))
+def parse(text: str, source: str, top: str | None = None) -> Draft:
+    with _room_to_nest():
+        definitions = parse_modules(Tokens(text, source))
+        top = _top(definitions, top, source)
+        draft = flatten(top, _Design(definitions, source).wire(top))
+    settle_unknowns(draft)
+    return draft
 
 
-def _top(definitions: dict[str, Definition], source: str) -> str:
+@contextmanager
+def _room_to_nest() -> Iterator[None]:
+    """Calls from Python to Python take no C stack, so only the interpreter's own count is in the way."""
+    with _RECURSION_LOCK:
+        limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(limit + 6 * MAX_NESTING)
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(limit)
+
+
+def _top(definitions: dict[str, Definition], asked: str | None, source: str) -> str:
     statements = [statement for module in definitions.values() for statement in module.statements]
     used = {use.kind for use in statements if isinstance(use, Use) and not use.primitive}
-    # If all are used, some contain each other, which flattening reports.
-    tops = [name for name in definitions if name not in used] or list(definitions)[:1]
-    tops = [name for name in tops if definitions[name].marked_top] or tops
-    if len(tops) > 1:
-        raise refusal(
-            source,
-            definitions[tops[1]].line,
-            f"any of {listed(tops)} could be the top module. Keep one, or write (* top *) before it.",
-        )
-    return tops[0]
+    lines = {name: module.line for name, module in definitions.items() if module.ports}
+    return choose_top(lines, used, [name for name in lines if definitions[name].marked_top], asked, source)
 
 
 class _Design:

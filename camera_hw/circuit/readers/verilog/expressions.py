@@ -7,7 +7,7 @@ from typing import NamedTuple
 from camera_hw.circuit.draft import quoted
 from camera_hw.circuit.readers.verilog.tokens import Tokens
 
-MAX_NESTING = 200
+MAX_NESTING = 10_000
 MAX_WIDTH = 1 << 16
 
 _LEVELS = (
@@ -70,6 +70,7 @@ class Expressions:
     def __init__(self, tokens: Tokens) -> None:
         self._tokens = tokens
         self.parameters: dict[str, Constant] = {}
+        self.nets: set[str] = set()  # the other names that have been read
 
     def parse(self, least: int = 0, depth: int = 0) -> Expression:
         """An expression whose operators all bind tighter than rank `least`."""
@@ -126,8 +127,11 @@ class Expressions:
         tokens = self._tokens
         if tokens.next == "(" or (tokens.next == "[" and name in self.parameters):
             raise tokens.unsupported(f"the function call or parameter select {quoted(name + tokens.next)}")
+        if name in self.parameters:
+            return self.parameters[name]
+        self.nets.add(name)
         if not tokens.accept("["):
-            return self.parameters.get(name) or Reference(name)
+            return Reference(name)
         left = right = self._index(depth)
         separator = tokens.take() if tokens.next in (":", "+:", "-:") else None
         if separator == ":":
@@ -142,7 +146,9 @@ class Expressions:
         tokens = self._tokens
         parts, times = [self.parse(0, depth + 1)], 1
         if tokens.accept("{"):
-            times = self._check_width(self._integer(parts[0]))
+            if not (times := self._integer(parts[0])):
+                raise tokens.unsupported("a replication of no copies")
+            self._check_width(times)
             parts = [self._concatenation(depth + 1)]
         else:
             while tokens.accept(","):
@@ -152,6 +158,8 @@ class Expressions:
 
     def _number(self) -> Constant:
         text = self._tokens.next
+        if text == "'" or "." in text:
+            raise self._tokens.unsupported("a real number, or a constant such as '1")
         match = _NUMBER.fullmatch(re.sub(r"[\s_]", "", text.lower()))
         try:
             if not match:
@@ -188,7 +196,7 @@ class Expressions:
                 and 0 <= (value := _ARITHMETIC[symbol](a, b)) < 1 << 31
             ):
                 return Constant(f"{value:032b}", all(c.signed for c in constants))
-        raise self._tokens.unsupported(f"behavioural arithmetic ('{symbol}')")
+        raise self._tokens.unsupported(f"arithmetic ('{symbol}')")
 
     def _operation(self, symbol: str, operands: list[Expression], times: int = 1) -> Operation:
         depth = 1 + max(operand.depth for operand in operands)
@@ -198,7 +206,7 @@ class Expressions:
     def _check_depth(self, depth: int) -> None:
         if depth > MAX_NESTING:
             raise self._tokens.error(
-                f"this expression is nested beyond the limit of {MAX_NESTING} levels. Split it with wires."
+                f"this expression is nested beyond the limit of {MAX_NESTING:,} levels. Split it with wires."
             )
 
     def _check_width(self, width: int) -> int:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from camera_hw.circuit.draft import quoted
-from camera_hw.circuit.readers.refusals import needs_yosys, sequential
 from camera_hw.circuit.readers.verilog.expressions import Constant, Expression, Expressions, Reference
 from camera_hw.circuit.readers.verilog.tokens import Tokens
 
@@ -15,6 +14,7 @@ _DIRECTIONS = ("input", "output")
 _NET_TYPES = ("wire", "tri", "uwire", "reg", "logic", "supply0", "supply1")
 _BEHAVIOURAL = re.compile(
     "always(_comb|_ff|_latch)?|initial|function|task|generate|genvar|for|if|case|begin|integer|real|defparam"
+    "|assert|assume|cover"
 )
 _ELECTRICAL = re.compile(
     "inout|wand|wor|tri(and|or|0|1|reg)|(buf|not)if[01]|r?[npc]mos|r?tran(if[01])?|pullup|pulldown"
@@ -58,7 +58,7 @@ def parse_modules(tokens: Tokens) -> dict[str, Definition]:
     modules: dict[str, Definition] = {}
     while tokens.next or not modules:
         if tokens.next == "primitive":
-            raise tokens.unsupported("a user-defined primitive")
+            raise tokens.error("a user-defined primitive cannot be read. Write it as a module with `assign`.")
         marked_top, line = tokens.marked_top, tokens.line
         if not tokens.accept("macromodule"):
             tokens.expect("module")
@@ -121,12 +121,7 @@ class _Parser:
         if _ELECTRICAL.fullmatch(word):
             raise tokens.error(f"'{word}' cannot be read: a net needs one driver of 0 or 1. Use plain gates.")
         if _BEHAVIOURAL.fullmatch(word):
-            error = tokens.unsupported(f"behavioural Verilog ('{word}')")
-            tokens.take()
-            if tokens.accept("@") and tokens.accept("(") and tokens.next in ("posedge", "negedge"):
-                cause = sequential(f"a flip-flop in behavioural Verilog ('{word}')")
-                raise tokens.error(needs_yosys(cause, tokens.source))
-            raise error
+            raise tokens.unsupported(f"'{word}'")
 
     def _declaration(self) -> tuple[Declaration, str | None]:
         tokens, line = self._tokens, self._tokens.line
@@ -163,7 +158,7 @@ class _Parser:
                 value = Constant(net_type[-1], signed=True)  # the sign fills a vector
                 self._module.statements.append(Assignment(target, value, line))
             elif tokens.next == "=" and net_type in ("reg", "logic"):
-                raise tokens.unsupported("behavioural Verilog (an initial value)")
+                raise tokens.unsupported("an initial value")
             elif tokens.accept("="):
                 self._module.statements.append(Assignment(target, self._expressions.parse(), line))
             more = tokens.accept(",")
@@ -177,6 +172,8 @@ class _Parser:
             if tokens.next in ("[", "signed", "real", "integer"):
                 raise tokens.unsupported("a parameter with a range or a type")
             name = tokens.name()
+            if name in self._expressions.parameters or name in self._expressions.nets:
+                raise tokens.unsupported(f"the use of {quoted(name)} before it is declared")
             tokens.expect("=")
             value = self._expressions.parse()
             if not isinstance(value, Constant):

@@ -3,7 +3,7 @@
 import re
 
 from camera_hw.circuit.draft import quoted, refusal
-from camera_hw.circuit.readers.refusals import check_decoded, needs_yosys
+from camera_hw.circuit.readers.refusals import check_decoded
 from camera_hw.errors import InputError
 
 _TOKEN = re.compile(
@@ -11,6 +11,7 @@ _TOKEN = re.compile(
       (?P<token> [A-Za-z_$][A-Za-z0-9_$]*+ | \\\S++ | [),;\[\]{}]
         | (?:[0-9][0-9_]*+\s*+)?'[sS]?[bodhBODH]\s*+[0-9a-zA-Z_?]++
         | [0-9][0-9_]*+(?:\.[0-9]++)? | "(?:[^"\\\n]|\\.)*+" )
+    | (?P<pragma> (?://|/\*)[ \t]*+(?:synopsys|synthesis)[ \t]++translate_off )
     | (?P<skip> //[^\n]*+ | /\*[\s\S]*?\*/
         | `timescale[\s0-9]++[munpf]?s\s*+/[\s0-9]++[munpf]?s | `default_nettype\s++(?:wire|tri|none)\b
         | `(?:celldefine|endcelldefine|resetall|nounconnected_drive)\b )
@@ -24,6 +25,10 @@ _TOKEN = re.compile(
 _TOP = re.compile(r"[*,]\s*top\s*(=\s*(32'd)?1\s*)?[*,]")
 _NAME = re.compile(r"[A-Za-z_]|\\.")
 _RESERVED = {"module", "endmodule", "input", "output", "inout", "wire", "reg", "assign", "signed"}
+
+
+class BeyondGates(InputError):
+    """Something that this parser does not know, and that Yosys may."""
 
 
 class Tokens:
@@ -49,7 +54,7 @@ class Tokens:
                 self._counted, self.next = match.start(kind), match[kind]
                 if kind == "unclosed":
                     raise self.error(f"this {self.next} is never closed. The file may be cut off.")
-                if kind == "directive":
+                if kind in ("directive", "pragma"):
                     raise self.unsupported(f"the directive {quoted(self.next)}")
                 break
         return taken
@@ -85,7 +90,7 @@ class Tokens:
     def unexpected(self, wanted: str) -> InputError:
         if not self.next:
             return self.error(f"expected {wanted}, but the file ends. It seems to be cut off.")
-        return self.error(f"expected {wanted}, but found {quoted(self.next)}.")
+        return BeyondGates(str(self.error(f"expected {wanted}, but found {quoted(self.next)}.")))
 
     def unsupported(self, what: str) -> InputError:
-        return self.error(needs_yosys(f"{what} cannot be read, only gate-level Verilog.", self.source))
+        return BeyondGates(str(self.error(f"{what} is beyond gate-level Verilog.")))
