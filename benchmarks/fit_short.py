@@ -34,7 +34,7 @@ def candidate(point: np.ndarray) -> cam.Schedule:
     times = np.concatenate([[0], stretched, [stretched[-1] + 0.05]]).round(2)
     waves = {}
     for (name, start), moves in zip(START.items(), point[1:].reshape(3, -1), strict=True):
-        # Neighbouring knots move together. The ends stay, so the pulse ends on the chosen detunings.
+        # Neighbouring knots move together, and the ends stay.
         values = start + STEPS[name] * np.pad(np.convolve(moves, [0.35, 0.8, 0.35], "same"), 1)
         values = np.append(values.clip(*LIMITS[name]), 0).round(2 if name == "bias" else 1)
         waves[name] = {"times": times.tolist(), "values": (values + 0).tolist()}
@@ -51,7 +51,7 @@ if __name__ == "__main__":
     if not SHARED.is_dir():
         sys.exit(f"Skipped: {SHARED} is absent.")
     warnings.simplefilter("ignore")
-    count, size = int(sys.argv[1]) if sys.argv[1:] else 50, 1 + 3 * (len(TIMES) - 2)
+    count, size = int(sys.argv[1]) if sys.argv[1:] else 40, 1 + 3 * (len(TIMES) - 2)
     best = evolved(candidate, score, queries(10, 19), size=size, batch=12, generations=count)
     for field, wave in best.model_dump(mode="json", include=set(START)).items():
         print(f"\n[{field}]\ntimes = {wave['times']}\nvalues = {wave['values']}")

@@ -60,6 +60,18 @@ def test_the_local_fields_errors_need_the_field():
     ).rydberg.any()
 
 
+def test_the_local_fields_spread_is_an_average_over_constant_offsets():
+    pulse = addressed(constant_drive(ATOM, 3, 1, detuning=2), [1], -2)
+    offsets, weights = np.polynomial.hermite_e.hermegauss(31)
+    each = [lindblad_probabilities(pulse, offsets=(3 * offset, 0))[1] for offset in offsets]
+    expected = np.average(each, weights=weights)
+    assert abs(expected - lindblad_probabilities(pulse)[1]) > 0.1
+    assert noisy(pulse, realisations=1000, local_spread=3).rydberg.mean() == pytest.approx(
+        expected, abs=0.025
+    )
+    assert lone(pulse, local_spread=3) == pytest.approx(expected, abs=0.025)
+
+
 @pytest.mark.parametrize("memory", [0.3])
 def test_slow_detuning_noise(memory):
     pulse, figures = (
