@@ -1,7 +1,11 @@
+import bz2
 import codecs
 import gzip
 import io
+import lzma
+import random
 import sys
+import tracemalloc
 
 import pytest
 
@@ -17,6 +21,9 @@ from camera_hw.files import (
 )
 
 TEXT = "# pitch in µm\npitch = 5\n"
+PACKERS = pytest.mark.parametrize(
+    "pack", [gzip.compress, lambda data: lzma.compress(data, preset=0), bz2.compress], ids=["gz", "xz", "bz2"]
+)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
@@ -41,11 +48,49 @@ def test_a_legacy_value_is_not_garbled_in_silence(tmp_path):
         read_toml(tmp_path / "f")
 
 
-def test_gzip_is_undone_in_a_file_and_on_standard_input(tmp_path, monkeypatch):
-    packed = gzip.compress(TEXT.encode())
+@PACKERS
+def test_compression_is_undone_in_a_file_and_on_standard_input(tmp_path, monkeypatch, pack):
+    packed = pack(TEXT.encode())
     (tmp_path / "f").write_bytes(packed)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(packed)))
     assert read_text(tmp_path / "f") == read_text("-") == TEXT
+
+
+@PACKERS
+def test_streams_in_a_row_are_one_file(tmp_path, pack):
+    parts = [random.Random(0).randbytes(50_000), b"", b"ab" * 600_000, b"end"]
+    (tmp_path / "f").write_bytes(b"".join(pack(part) + bytes(4 * k) for k, part in enumerate(parts)))
+    assert read_bytes(tmp_path / "f") == b"".join(parts)
+
+
+@PACKERS
+def test_a_damaged_later_stream_is_never_dropped(tmp_path, pack):
+    whole = pack(TEXT.encode() * 9)
+    cut = [whole[:end] for end in range(1, len(whole))]
+    for tail in [*cut, b"?" + whole[1:], whole[:28] + b"???" + whole[31:]]:
+        (tmp_path / "f").write_bytes(whole + tail)
+        with pytest.raises(InputError, match="data is damaged"):
+            read_bytes(tmp_path / "f")
+
+
+@PACKERS
+def test_unpacking_stops_at_the_limit(tmp_path, pack):
+    (tmp_path / "f").write_bytes(pack(bytes(4 << 20)) * 500)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="limit of 3 MiB"):
+            read_bytes(tmp_path / "f", 3 << 20)
+        assert tracemalloc.get_traced_memory()[1] < 20 << 20
+    finally:
+        tracemalloc.stop()
+
+
+def test_json_may_have_a_limit_of_its_own(tmp_path):
+    (tmp_path / "json").write_bytes(lzma.compress(b" {" + bytes(98)))
+    (tmp_path / "text").write_bytes(lzma.compress(b"p " + bytes(98)))
+    assert len(read_bytes(tmp_path / "json", 10, json_limit=100)) == 100
+    with pytest.raises(InputError, match="limit"):
+        read_bytes(tmp_path / "text", 10, json_limit=100)
 
 
 def test_closed_standard_input_is_refused(monkeypatch):

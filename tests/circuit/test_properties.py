@@ -9,12 +9,17 @@ from hypothesis import strategies as st
 
 from camera_hw.circuit.netlist import Circuit, Gate
 from camera_hw.circuit.readers.read import parse_circuit
+from camera_hw.circuit.readers.verilog import design
+from camera_hw.circuit.readers.verilog import read as verilog
 from camera_hw.errors import CameraWarning, InputError
 from tests.circuit import writers
 from tests.circuit.tables import table_of, tables
 
 SAMPLES = {path.name: path.read_bytes() for path in sorted((Path(__file__).parent / "samples").iterdir())}
 SAMPLES["chain.aig"] = writers.aig(writers.chain(5))
+SAMPLES |= {
+    path.name: path.read_bytes() for path in sorted(Path(__file__).parent.glob("everyday_logic/abc-*"))
+}
 
 
 @st.composite
@@ -75,7 +80,9 @@ def mutated(data, rng):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-def test_a_mutated_file_gives_a_circuit_or_a_one_line_refusal(name):
+def test_a_mutated_file_gives_a_circuit_or_a_one_line_refusal(name, monkeypatch):
+    # Only our own Verilog parser: Yosys would take a second for each file that it refuses.
+    monkeypatch.setattr(verilog, "parse", lambda text, source, *_: design.parse(text, source))
     rng, refused = random.Random(0), 0
     for _ in range(500):
         try:
