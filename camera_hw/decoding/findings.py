@@ -12,6 +12,7 @@ from camera_hw.decoding.result import Anchors, Counts, Loading, Rate, Result, Ta
 from camera_hw.decoding.samples import Samples
 from camera_hw.decoding.statistics import budget, random_rate, rate, sharing
 from camera_hw.decoding.witnesses import commonest, rarest, tally
+from camera_hw.device.profile import Noise, load_device
 from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots
 
@@ -150,12 +151,21 @@ def _readings(
         return {
             "notes": (*shots.notes, "The layout is too wide for the corrected reading, which is left out.")
         }
-    if shots.details.get("noise") is False:
+    if (emulated := shots.details.get("noise")) is False:
         return {"corrected": found}
-    return {
-        "corrected": found,
-        "estimated_optimal_rate": optimal_before_readout(samples, optimal, shots.program.device.noise),
-    }
+    noise, notes = shots.program.device.noise, shots.notes
+    if not emulated and _readout(noise) == _readout(load_device("aquila-published").noise):
+        noise = load_device("aquila").noise
+        notes += (
+            "The estimate before readout errors uses aquila's measured figures, not the published ones.",
+        )
+    if not (estimate := optimal_before_readout(samples, optimal, noise)):
+        return {"corrected": found}
+    return {"corrected": found, "estimated_optimal_rate": estimate, "notes": notes}
+
+
+def _readout(noise: Noise) -> tuple[float, float]:
+    return noise.ground_detection_error, noise.rydberg_detection_error
 
 
 def _histogram(samples: Samples) -> list[WeightBin]:

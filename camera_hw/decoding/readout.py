@@ -44,9 +44,9 @@ def optimal_before_readout(samples: Samples, raw: Rate, noise: Noise) -> Rate | 
     excited = min(len(place), query.target_weight / np.mean(query.weights))
     gain = inverse[1, 1] ** excited * inverse[0, 0] ** (len(place) - excited)
     error = Z * np.sqrt(max(0, square - mean**2) / samples.count)
+    below, above = (max(error, gain * reach) for reach in (raw.value - raw.low, raw.high - raw.value))
+    if mean - below >= 1:
+        return None  # the shots were read better than the profile allows
     value = float(np.clip(mean, 0, 1))
-    low, high = (
-        mean - max(error, gain * (raw.value - raw.low)),
-        value + max(error, gain * (raw.high - raw.value)),
-    )
-    return Rate(value=value, low=float(np.clip(low, 0, value)), high=float(min(high, 1)))
+    low = max(0, value - below) if raw.value else 0
+    return Rate(value=value, low=float(low), high=float(min(value + above, 1)))

@@ -37,16 +37,16 @@ class Samples:
 
     @cached_property
     def control(self) -> "Samples":
-        """As many samples of independent bits at the same density, rounded to a 256th."""
-        share, dice, words = round(256 * self.density), self.dice(0), -(-self.lanes.size // 8)
-        lanes = np.full(words, -(share // 256)).astype(np.uint64)
-        for digit in range(8 * (share < 256)):  # a fair bit, OR or AND, moves the chance halfway to 1 or to 0
-            lanes = (np.bitwise_or if share >> digit & 1 else np.bitwise_and)(
-                lanes, dice.bit_generator.random_raw(words)
-            )
-        return Samples(
-            self.query, lanes.view(np.uint8)[: self.lanes.size].reshape(self.lanes.shape), self.count
-        )
+        """As many samples of independent bits at the same density."""
+        digits = 5 + self.count.bit_length() // 2  # so that rounding stays far below the scatter
+        share, dice, words = round(self.density * 2**digits), self.dice(0), -(-self.lanes.size // 8)
+        lanes = np.full(words, -(share >> digits)).astype(np.uint64)
+        for digit in range(0 if share >> digits else digits):
+            # A fair bit moves the chance halfway to 1 by OR, and halfway to 0 by AND.
+            join = np.bitwise_or if share >> digit & 1 else np.bitwise_and
+            join(lanes, dice.bit_generator.random_raw(words), out=lanes)
+        bytewise = lanes.view(np.uint8)[: self.lanes.size]
+        return Samples(self.query, bytewise.reshape(self.lanes.shape), self.count)
 
     def near_the_target(self, flips: int) -> tuple[np.ndarray, np.ndarray]:
         """The distinct samples [atom, sample] that so many flips might make optimal, and their counts."""

@@ -82,7 +82,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     if isinstance(counts, Counts) and result.optimal_rate and result.witness_rate and result.random_rate:
         yield "independent", f"{counts.independent}, {_percent(counts.independent / counts.loaded)}"
         estimate = result.estimated_optimal_rate
-        before = f"; an estimated {percent(estimate)} before readout errors" if estimate else ""
+        before = f"; before readout errors, estimated: {percent(estimate)}" if estimate else ""
         yield (
             "optimal",
             f"{counts.optimal}, {percent(result.optimal_rate)}, at weight {result.target_weight}{before}",
@@ -96,7 +96,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "by luck", f"{percent(result.random_rate)} of uniformly random inputs"
         yield from _readings(result, counts, result.random_rate)
         if anchors := result.anchors:
-            some = f"; at least one in {percent(anchors.any_unexcited)} of samples" * (anchors.count > 1)
+            some = f"; samples with any so: {percent(anchors.any_unexcited)}" * (anchors.count > 1)
             yield "anchors", f"{anchors.count}, unexcited {_percent(anchors.unexcited)} of the time{some}"
     elif result.densities:
         shown = " ".join(f"{density:.2f}" for density in result.densities[:_DENSITIES])

@@ -16,7 +16,7 @@ from camera_hw.files import PathLike
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
 from camera_hw.program.anchors.place import place_anchors
-from camera_hw.program.compensation import compensated
+from camera_hw.program.compensation import compensated, is_calibrated
 from camera_hw.program.detunings import final_detunings
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 from camera_hw.program.model import DetuningMode, Program
@@ -66,6 +66,8 @@ def build_program(
         final = np.full(len(sites), schedule.heavy or level)
     else:
         final = final_detunings(query, float(step), device.c6, detuning, schedule)
+    if device.fit and "EMULATED" in device.fit.data and is_calibrated(device.noise):
+        warn("The profile was fitted on emulated shots, so do not pay for a program that undoes its offsets.")
     hamiltonian, copies = compensated(_pulse(sites, final, schedule, device), device), 1
     if tile:
         hamiltonian, copies = tiled(hamiltonian, device)

@@ -103,14 +103,18 @@ class Bench:
         return plain.model_copy(update={"ahs": ahs, "site_atoms": site_atoms, "detuning": "global"})
 
 
+_LATER_FIGURES = (
+    "dephasing_correlation_time", "local_leak", "local_dephasing", "local_spread",
+    "rabi_gain", "detuning_offset", "local_gain", "local_offset",
+)  # fmt: skip
+
+
 class Ledger:
     """Trials done so far. With a `checkpoint` file, none is ever run twice, even after an interruption."""
 
     def __init__(self, bench: Bench, checkpoint: PathLike | None) -> None:
         self._bench, self._checkpoint = bench, checkpoint
-        identity = bench.program.model_dump_json(
-            include={"ahs", "detuning", "schedule", "device", "checked", "layout", "pins"}
-        )
+        identity = _identity(bench.program)
         fingerprint = hashlib.sha256(f"{identity}{sorted(bench.running.items())}".encode()).hexdigest()
         self.done = Sweep(fingerprint=fingerprint)
         if checkpoint is not None:
@@ -137,6 +141,19 @@ class Ledger:
         advance(len(points) - len(missing))
         gather([pool.submit(self._bench.measure, point, seed) for point in missing.values()], keep)
         return [known[_key(point)] for point in points]
+
+
+def _identity(program: Program) -> str:
+    """The device is spelled as in its first format, where that will do, so that stored checkpoints match."""
+    noise = program.device.noise
+    unset = {
+        name for name in _LATER_FIGURES if getattr(noise, name) == type(noise).model_fields[name].default
+    }
+    device = program.device.model_copy(update={"format_version": 1})
+    return program.model_copy(update={"device": device}).model_dump_json(
+        include={"ahs", "detuning", "schedule", "device", "checked", "layout", "pins"},
+        exclude={"device": {"fit": True, "noise": unset}},
+    )
 
 
 def _key(settings: dict[str, float]) -> tuple[tuple[str, float], ...]:

@@ -161,3 +161,24 @@ def test_only_shots_with_readout_errors_get_the_estimate(layouts):
     assert clean.estimated_optimal_rate is None
     assert noisy.estimated_optimal_rate.value > noisy.optimal_rate.value
     assert "before readout errors" in summary(noisy)
+
+
+def test_measured_shots_of_a_program_with_the_published_figures_get_the_measured_ones(layouts):
+    old, new = (cam.build_program(layouts[0], device=name) for name in ("aquila-published", "aquila"))
+    shots = cam.run(new, shots=300, seed=0, noise=True)
+    expected = cam.decode(shots).estimated_optimal_rate
+    measured = cam.decode(shots.model_copy(update={"details": {}, "program": old}))
+    assert measured.estimated_optimal_rate == cam.decode(shots, old).estimated_optimal_rate == expected
+    assert "measured figures" in measured.notes[-1]
+
+
+def test_the_estimate_claims_nothing_at_the_edges(program):
+    best = optima(program.layout, SUM_1_CARRY_0).repeat(50, axis=0)
+    assert cam.decode(shots_of(program, best)).estimated_optimal_rate is None
+    best[:, :2] ^= True
+    assert cam.decode(shots_of(program, best[::50])).estimated_optimal_rate.low == 0
+
+
+def test_the_control_of_a_large_run_keeps_a_faint_density(program):
+    bits = np.random.default_rng(0).random((200_000, len(program.query.atoms))) < 0.0019
+    assert Samples.of(program.query, bits).control.density == pytest.approx(0.0019, rel=0.06)

@@ -69,15 +69,16 @@ def test_three_gates_four_solutions_all_come_often(layouts, mode, rarest):
     assert result.rarest_rate.value > rarest
 
 
-def test_walled_in_atoms_are_named_with_the_mend():
-    layout = cam.compile_circuit(cam.read_circuit("multiplier"), device="aquila", effort=0.05)
-    with pytest.raises(
-        cam.InputError, match=r"cannot reach the layout's atoms? \d+ at \(\d+, \d+\).*--detuning global"
-    ):
-        cam.build_program(layout, {"O1": 0, "O2": 1, "O3": 1, "O4": 0}, detuning="global")
+def test_walled_in_atoms_are_named_with_the_mend(layouts):
+    """The device holds the layout, and no more."""
+    layout, aquila = layouts["full-adder"], cam.load_device()
+    span = 5.0 * (max(layout.window) - 1)
+    limits = aquila.limits.model_copy(update={"width": span, "height": span, "atoms_max": len(layout.atoms)})
+    with pytest.raises(cam.InputError, match=r"the layout's atoms? \d+ at \(\d+, \d+\).*--detuning global"):
+        cam.build_program(layout, {}, detuning="global", device=aquila.model_copy(update={"limits": limits}))
 
 
-@pytest.mark.parametrize(("schedule", "mode"), product(("short", "global"), ("two-level", "global")))
+@pytest.mark.parametrize(("schedule", "mode"), [*product(("short", "global"), ("two-level", "global"))])
 def test_every_built_in_pulse_is_legal_in_every_mode(layouts, schedule, mode):
     program = cam.build_program(layouts["three-gate"], detuning=mode, schedule=schedule)
     assert program.checked

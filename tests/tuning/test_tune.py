@@ -150,3 +150,13 @@ def test_the_stored_sample_opens_whole():
     stored = cam.Sweep.load(Path(__file__).parents[1] / "samples" / "sweep-v1.json")
     assert stored.best.settings == {"rabi": 1, "heavy": 1}
     assert sum(trial.refused is not None for trial in stored.trials) == 1
+
+
+def test_a_checkpoint_of_a_version_1_program_resumes(tmp_path):
+    samples, path = Path(__file__).parents[1] / "samples", tmp_path / "checkpoint.json"
+    path.write_bytes((samples / "checkpoint-v1.json").read_bytes())
+    stored = cam.Sweep.load(path).trials
+    found = cam.sweep(
+        cam.Program.load(samples / "program-v1.json"), {"rabi": [0.9, 1, 0.8]}, shots=50, checkpoint=path
+    )
+    assert len(found.trials) == 3 and all(trial in found.trials for trial in stored)

@@ -54,12 +54,15 @@ def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = Tr
 
 def _refuse_unreached(query: Query, landscape: Landscape, wanted: np.ndarray, best: Placement) -> None:
     excess = (best.detunings - wanted)[landscape.kept]
-    stuck = np.flatnonzero(excess > _UNREACHED).tolist()
+    # With many atoms out of reach the global detuning sinks, and the heavy ones fall short instead.
+    stuck = np.flatnonzero(excess - min(0, np.median(excess)) > _UNREACHED).tolist()
     if stuck and landscape.explore(best.detunings) and landscape.gap(best.detunings) <= 0:
         atoms = ", ".join("{} at ({}, {})".format(query.atoms[k], *query.sites[k]) for k in stuck[:8])
+        mend = "Compile with --detuning global, which leaves room for them"
+        if query.layout.settings.get("detuning") == "global":
+            mend = "The compiler found too little room for them: try another --seed or a higher --effort"
         raise InputError(
             f"No placement of anchors works: they cannot reach the layout's atom{'s' * (len(stuck) > 1)} "
             f"{atoms}{' and others' * (len(stuck) > 8)}, for other atoms or the edge of the device's area. "
-            "Compile with --detuning global, which leaves room for them, and then with another --seed or a "
-            "higher --effort; or use --detuning two-level."
+            f"{mend}. Or use --detuning two-level."
         )

@@ -8,6 +8,7 @@ from camera_hw.program.anchors.spots import Spots
 from camera_hw.program.landscape import Landscape
 
 _DIAGONAL = 8  # 1/d⁶ in units of the diagonal interaction
+_UNBEARABLE = 0.95  # of it: an anchor that bears more may stay in the ground state
 _BLUR = 2
 _SWEEPS = 4
 _TRIED = 12  # spots that the true loss judges, in a move
@@ -127,4 +128,7 @@ class Search:
         return between, self.borne[chosen] + mutual.sum(axis=0)
 
     def _priced(self, loads: np.ndarray) -> np.ndarray:
-        return self.prices.strain * np.square(np.maximum(loads - self.prices.bearable, 0))
+        strain, overload = (
+            np.square(np.maximum(loads - limit, 0)) for limit in (self.prices.bearable, _UNBEARABLE)
+        )
+        return self.prices.strain * strain + 100 * overload

@@ -48,6 +48,8 @@ def read_shots(
         value = plain_value(source, name)
         check_report(source, program, task, name)
 
+    if isinstance(value, dict) and {"setup", "hamiltonian"} <= value.keys():
+        raise InputError(f"{name} is an AHS program, and holds no shots. Give it to `run` or `submit` first.")
     documents = value if isinstance(value, list) and value else [value]
     if all(map(_is_document, documents)):
         if task is not None and not all(map(is_bloqade_batch, documents)):
@@ -112,6 +114,8 @@ def with_program(shots: Shots, program: AnyProgram | None, name: str) -> Shots:
         raise OtherProgramError(name, found)
     if own and isinstance(program, BareProgram):
         return shots  # which know as much already, or more
+    if own and shots.details.get("noise"):
+        program = program.model_copy(update={"device": own.device})  # whose errors are in these shots
     labels = shots.realisation
     if labels and len(labels) != len(shots.rydberg) * program.copies:
         firsts = labels[:: len(labels) // len(shots.rydberg)]
