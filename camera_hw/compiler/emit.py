@@ -1,4 +1,4 @@
-"""A finished draft as a Layout, which certifies itself."""
+"""A finished draft as the fields of a Layout, which certifies itself when it is made."""
 
 from collections import Counter
 from typing import Any
@@ -11,12 +11,11 @@ from camera_hw.compiler.anneal.catalogue import DEGREE, NEGATED, SLOT, STUBS, Ca
 from camera_hw.compiler.anneal.draft import Draft
 from camera_hw.compiler.logic.mapping import Netlist
 from camera_hw.gadgets.king import Site
-from camera_hw.layout.model import Layout
 
 
 def emit(
     circuit: Circuit, netlist: Netlist, draft: Draft, catalogue: Catalogue, settings: dict[str, Any]
-) -> Layout:
+) -> dict[str, Any]:
     every = draft.sites(catalogue)
     if len(every):
         draft = draft.shifted(-every.min(axis=0))
@@ -69,17 +68,15 @@ def emit(
         _port(name, "output", literal, carriers)
         for name, literal in zip(circuit.outputs, netlist.outputs, strict=True)
     ]
-    return Layout.model_validate(
-        {
-            "atoms": [{"x": x, "y": y, "weight": weight[k]} for k, (x, y) in enumerate(sites)],
-            "reference_weight": total,
-            "ports": ports,
-            "gadgets": gadgets,
-            "wires": wires,
-            "circuit": circuit,
-            "settings": settings,
-        }
-    )
+    return {
+        "atoms": [{"x": x, "y": y, "weight": weight[k]} for k, (x, y) in enumerate(sites)],
+        "reference_weight": total,
+        "ports": ports,
+        "gadgets": gadgets,
+        "wires": wires,
+        "circuit": circuit,
+        "settings": settings,
+    }
 
 
 def _port(

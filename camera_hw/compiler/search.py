@@ -41,12 +41,12 @@ def find_layout(
 ) -> Layout:
     """If `anchored`, and the smallest layout is short of room for anchors, a second search prices that."""
 
-    def emitted(netlist: Netlist, draft: Draft) -> Layout:
+    def emitted(netlist: Netlist, draft: Draft) -> dict[str, Any]:
         return emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), settings)
 
     if not networks[0].nodes and all(output <= 1 for output in networks[0].outputs):
         nothing = Draft(*new_tables(0, 0), np.zeros((0, 2), dtype=np.int64), 0)
-        return emitted(Netlist((), tuple(networks[0].outputs)), nothing)
+        return Layout.model_validate(emitted(Netlist((), tuple(networks[0].outputs)), nothing))
     budget = budget_for(len(networks[0].nodes))
     groups, survivors = _scaled(budget, effort)
     stop = Event()
@@ -55,7 +55,8 @@ def find_layout(
         with progress.task(label, groups * sum(survivors)) as advance:
             finalists = _race(search, pool, groups, survivors, advance)
         pairs = ((attempt, emitted(attempt.netlist, attempt.draft)) for attempt in finalists)
-        return min(pairs, key=lambda pair: _negated_outputs(pair[1]))
+        best, fields = min(pairs, key=lambda pair: _negated_outputs(pair[1]["ports"]))
+        return best, Layout.model_validate(fields)  # certifying every finalist is slow with many ports
 
     plain = Search(networks, library, window, budget, seed, effort > 0, None if executor else stop)
     label = "Placing atoms" + " (first run: building the compiler, about 20 s)" * is_cold(run_moves)
@@ -71,9 +72,9 @@ def find_layout(
         return other if roomy.score < score else layout
 
 
-def _negated_outputs(layout: Layout) -> int:
+def _negated_outputs(ports: list[dict[str, Any]]) -> int:
     """Queries mostly pin outputs to 1, and that deletes more atoms where the port is not negated."""
-    return sum(port.negated for port in layout.ports if port.role == "output")
+    return sum(port.get("negated", False) for port in ports if port["role"] == "output")
 
 
 def _scaled(budget: Budget, effort: float) -> tuple[int, tuple[int, ...]]:
