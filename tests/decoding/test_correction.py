@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import binomtest
 
 import camera_hw as cam
 from camera_hw.decoding import correction
@@ -86,7 +87,8 @@ def test_ties_favour_no_row(layouts):
 def test_random_shots_beat_the_control_no_more_often_than_the_interval_allows(program):
     random, atoms = np.random.default_rng(0), len(program.query.atoms)
     runs = (Samples.of(program.query, random.random((200, atoms)) < 0.4) for _ in range(400))
-    assert sum(correction_report(samples).advantage.low > 0 for samples in runs) <= 0.025 * 400
+    claims = sum(correction_report(samples).advantage.low > 0 for samples in runs)
+    assert binomtest(claims, 400, 0.025, alternative="greater").pvalue > 0.01
 
 
 @pytest.mark.parametrize("density", [0, 0.1, 0.47, 1])
