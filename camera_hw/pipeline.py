@@ -4,12 +4,14 @@ import os
 import re
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from contextlib import AbstractContextManager
 from typing import Any
 
 from camera_hw.arguments import typed
 from camera_hw.backends.options import BACKENDS
 from camera_hw.backends.run import check_options, run
 from camera_hw.circuit.builder import Signal, build_circuit
+from camera_hw.circuit.draft import reading_up_to
 from camera_hw.circuit.miter import compare, miter
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.circuit.readers.read import parse_file, read_circuit, warn_of_unused_top
@@ -211,7 +213,8 @@ def read_source(source: Source, *, format: str | None = None, top: str | None = 
         return build_circuit(source)
     name = os.fspath(source)
     if name != "-" and (not os.path.exists(name) or os.path.isdir(name)):
-        return read_circuit(source, format=format, top=top)
+        with _compilers_ceiling():
+            return read_circuit(source, format=format, top=top)
     data = read_bytes(name)
     # Only a layout and Yosys's netlist open with a brace. The stripped bytes are spaces and byte-order marks.
     if data[:4096].lstrip(b"\0\t\n\r \xef\xbb\xbf\xfe\xff").startswith(b"{"):
@@ -219,7 +222,15 @@ def read_source(source: Source, *, format: str | None = None, top: str | None = 
         if format != "json" and not _YOSYS_NETLIST.search(text):
             warn_of_unused_top(top, printable(name))
             return Layout.from_document(parse_json(text, name), name)
-    return parse_file(data, name, format, top)
+    with _compilers_ceiling():
+        return parse_file(data, name, format, top)
+
+
+def _compilers_ceiling() -> AbstractContextManager[None]:
+    """Reading gives up early on a circuit that the compiler would refuse."""
+    from camera_hw.compiler.compile import CEILING
+
+    return reading_up_to(CEILING)
 
 
 def circuit_of(source: Circuit | Layout) -> Circuit:

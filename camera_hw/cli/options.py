@@ -35,8 +35,8 @@ def _output(text: str) -> object:
 
 
 _CIRCUIT = (
-    "A Verilog, netlist or CNF file, - for standard input, an expression such as 'a & ~b', or a built-in name: "
-    "three-gate, unsat, full-adder, multiplier."
+    "A Verilog, netlist or CNF file, - for standard input, an expression such as 'a & ~b', or a built-in "
+    "name: three-gate, unsat, full-adder, multiplier."
 )
 _DEVICES = (
     "aquila (measured noise figures), aquila-published (those of its device properties), aquila-tall, "
@@ -92,7 +92,8 @@ _CHECK = _option("check", bool, True, None, "Hold to the device's limits. Only e
 ROOM = _option("detuning", str, "two-level", "MODE", "The mode to serve: global leaves room for anchors.")
 
 COMPILING = (
-    _option("format", str | None, None, "NAME", "bench, blif, aiger, verilog, dimacs, expr, pla, eqn or json."),
+    _option("format", str | None, None, "NAME",
+            "Override: bench, blif, aiger, verilog, dimacs, expr, pla, eqn or json."),
     _option("top", str | None, None, "NAME", "The top module of Verilog or of a Yosys JSON netlist."),
     _option("gadgets", str, "default", "NAME", "The gadget library: default, paper, or a file."),
     _option("simplify", bool, True, None, "Simplify the circuit locally, or keep every gate."),

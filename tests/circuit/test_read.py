@@ -13,6 +13,7 @@ from tests.circuit.tables import tables
 
 SAMPLES = sorted((Path(__file__).parent / "samples").iterdir())
 ADDER = {"s": "01101001", "cout": "00010111"}
+SUM = {"total[0]": "0101101001011010", "total[1]": "0011011011001001", "total[2]": "0000000100110111"}
 SAVED = {
     "clean": str.encode,
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -31,7 +32,7 @@ def test_samples_read_alike_by_extension_and_by_content(sample, saved, tmp_path,
     path = tmp_path / (sample.name.upper() + (".gz" if saved == "gzip" else ""))
     path.write_bytes(data)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
-    expected = ADDER if sample.stem == "adder" else {"o0": ADDER["cout"]}
+    expected = {"adder": ADDER, "majority": {"o0": ADDER["cout"]}, "abc-sum": SUM}[sample.stem]
     assert tables(read_circuit(path)) == tables(read_circuit("-")) == expected
     assert read_circuit(path).name == sample.stem.upper()
 

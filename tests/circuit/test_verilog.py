@@ -42,6 +42,7 @@ def test_expressions_follow_the_rules_of_precedence_width_and_sign(expression, f
     ("text", "expected"),
     [
         (module("nand #(1, 2) g(t, a[0], a[1]), (y, t, b, 1);"), "11110001"),
+        (module("assign y = a == 0 ? b : a == 1 ? 0 : a[1] ? 1 : 1'bx;"), "00111011"),
         (module("not (t, y, b);"), "11110000"),
         (module("wire [1:0] t; and g[1:0] (t, a, b); assign #1 y = t[1];"), "00000011"),
         (module("wire [0:1] t = a; assign y = t[0];"), "00110011"),
@@ -70,13 +71,7 @@ def test_ports_follow_the_header_and_vectors_count_upwards():
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("always @(*) y = b;", "behavioural.*yosys -p .* m.v"),
-        ("always @(posedge b) y <= a;", "sequential"),
         ("dff u(y, a, b);", "sequential"),
-        ("assign y = a + b;", "arithmetic.*yosys"),
-        ("assign y = a[b];", "not a plain number"),
-        ("reg t = 1;", "initial value"),
-        ("`ifdef X", "directive"),
         ("bufif0 (y, a[0], b);", "one driver"),
         ("assign y = b ? a[0] : 1'bz;", "x or z"),
         ("assign y = 2'b12;", "cannot read the number"),
@@ -97,14 +92,13 @@ def test_ports_follow_the_header_and_vectors_count_upwards():
         ("m u(a, b);", "3 ports, but 2"),
         ("m u(.c(b));", "no port 'c'"),
         ("m u(.a(b));", "width 2"),
-        ("m #(2) u(a, b, y);", "parameters"),
-        ("endmodule module other;", "could be the top"),
+        ("endmodule module other(input c);", "could be the top"),
         ("/* cut", "never closed"),
         ("wire [4000000000:0] t;", "too large"),
         ("wire [99999999:0] t;", "limits of 1 to 65536"),
         ("assign y = {60000{{60000{b}}}};", "limit of 65,536 bits"),
-        pytest.param(f"assign y = {'(' * 5000}b{')' * 5000};", "200 levels", id="brackets"),
-        pytest.param(f"assign y = b{' == b' * 5000};", "200 levels", id="chain"),
+        pytest.param(f"assign y = {'(' * 20000}b{')' * 20000};", "10,000 levels", id="brackets"),
+        pytest.param(f"assign y = b{' == b' * 20000};", "10,000 levels", id="chain"),
     ],
 )
 def test_faults_are_refused_with_file_line_and_cause(body, cause):
@@ -112,9 +106,20 @@ def test_faults_are_refused_with_file_line_and_cause(body, cause):
         parse_circuit(module(body), name="m.v")
 
 
-@pytest.mark.parametrize(("opening", "closing"), [("(", ")"), ("{", "}"), ("!", ""), ("", " == 1")])
+@pytest.mark.parametrize(
+    ("opening", "closing"),
+    [
+        ("(", ")"),
+        ("{", "}"),
+        ("!", ""),
+        ("", " == 1"),
+        ("b & b | (", ")"),
+        ("!b ? 0 : ", ""),
+        ("b && (", ")"),
+    ],
+)
 def test_nesting_up_to_the_limit_is_read(opening, closing):
-    circuit = parse_circuit(module(f"assign y = {opening * 98}b{closing * 98};"))
+    circuit = parse_circuit(module(f"assign y = {opening * 4900}b{closing * 4900};"))
     assert tables(circuit) == {"y": "00001111"}
 
 

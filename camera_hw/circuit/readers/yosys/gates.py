@@ -37,7 +37,7 @@ def check_drivers(module: Module, locate: Callable[[str], Place]) -> None:
     seen: set[Bit] = set()
     for bit in driven:
         if bit in seen and isinstance(bit, int):
-            name, origin = _wires(module).get(bit, (bit, ""))
+            name, origin = _wires(module).get(bit, (str(bit), ""))
             raise refusal(*locate(origin), f"net {quoted(name)} is driven twice. Keep one of its drivers.")
         seen.add(bit)
 
@@ -101,6 +101,8 @@ def _template(kind: str) -> Circuit:
 def _outputs(cell: Cell) -> list[Bit]:
     if cell.type in SIMPLE_CELLS or cell.type in _FREE:
         return cell.connections.get("Y", [])
+    if not cell.type.startswith("$"):  # for an undefined cell, the directions are Yosys's guess
+        return []
     ports = [
         port for port, way in cell.port_directions.items() if way == "output" and cell.type not in _NOTES
     ]
@@ -116,7 +118,7 @@ def _wires(module: Module) -> dict[Bit, tuple[str, str]]:
 def _initial_values(module: Module) -> dict[Bit, Net]:
     """A `reg` that only an `initial` sets, as in a look-up table, is a constant."""
     return {
-        bit: _CONSTANTS[digit]
+        bit: ONE if digit == "1" else ZERO
         for wire in module.netnames.values()
         if isinstance(digits := wire.attributes.get("init"), str)
         for bit, digit in zip(wire.bits, reversed(digits), strict=False)

@@ -19,8 +19,8 @@ def parse(text: str, source: str, top: str | None = None) -> Draft:
     used = {cell.type for module in designs.values() for cell in module.cells.values()}
     marked = [name for name, module in designs.items() if module.has("top")]
     module = modules[choose_top(dict.fromkeys(designs, 0), used, marked, top, source)]
-    check_drivers(module, locate)
     if is_gate_level(module):
+        check_drivers(module, locate)
         return read_gates(module, source, locate)
     if not process.installed():
         kind = next(cell.type for cell in module.cells.values() if cell.type not in SIMPLE_CELLS)

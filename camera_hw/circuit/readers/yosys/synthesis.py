@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 from camera_hw.circuit.draft import Draft, refusal
 from camera_hw.circuit.readers.yosys import process
@@ -24,50 +25,8 @@ memory_collect; memory_map
 techmap -max_iter 1 -map unknowns.v; setundef -anyseq
 # Local rewriting only: no SAT, no ABC.
 opt -noff; wreduce; opt -noff -fine; wreduce; opt_clean
-techmap -map ripple.v -map +/techmap.v; opt -noff -fine -mux_bool -purge
+techmap -map small.v -map +/techmap.v; opt -noff -fine -mux_bool -purge
 write_json gates.json
-"""
-
-_PORTS = """
-  parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1, _TECHMAP_CELLTYPE_ = "";
-  input [A_WIDTH-1:0] A;
-  input [B_WIDTH-1:0] B;
-  output [Y_WIDTH-1:0] Y;
-"""
-_SIZES = ".A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .Y_WIDTH(Y_WIDTH), .B_SIGNED(B_SIGNED)"
-
-# The operators that can give x, with that x spelled out. Yosys has no gates of its own for a power.
-_UNKNOWNS = rf"""
-(* techmap_celltype = "$shiftx" *) module select(A, B, Y); {_PORTS}
-  wire [Y_WIDTH-1:0] value, within;
-  \$shift #({_SIZES}, .A_SIGNED(0)) bits(.A(A), .B(B), .Y(value)), range(.A({{A_WIDTH{{1'b1}}}}), .B(B), .Y(within));
-  assign Y = value | ~within & {{Y_WIDTH{{1'bx}}}};
-endmodule
-(* techmap_celltype = "$div $mod" *) module divide(A, B, Y); {_PORTS}
-  wire [Y_WIDTH-1:0] value;
-  if (_TECHMAP_CELLTYPE_ == "$div") \$div #({_SIZES}, .A_SIGNED(A_SIGNED)) quotient(.A(A), .B(B), .Y(value));
-  else \$mod #({_SIZES}, .A_SIGNED(A_SIGNED)) remainder(.A(A), .B(B), .Y(value));
-  assign Y = |B ? value : {{Y_WIDTH{{1'bx}}}};
-endmodule
-(* techmap_celltype = "$pow" *) module power(A, B, Y); {_PORTS}
-  wire [Y_WIDTH-1:0] square[0:B_WIDTH], product[0:B_WIDTH];
-  assign square[0] = {{{{Y_WIDTH{{A_SIGNED ? A[A_WIDTH-1] : 1'b0}}}}, A}}, product[0] = 1;
-  genvar k;
-  for (k = 0; k < B_WIDTH; k = k + 1)
-    assign square[k+1] = square[k] * square[k], product[k+1] = B[k] ? product[k] * square[k] : product[k];
-  assign Y = B_SIGNED && B[B_WIDTH-1] ? {{Y_WIDTH{{1'bx}}}} : product[B_WIDTH];
-endmodule
-"""
-
-# Every gate costs atoms and depth costs nothing, so carries ripple.
-_RIPPLE = """
-(* techmap_celltype = "$lcu" *) module _10_ripple(P, G, CI, CO);
-  parameter WIDTH = 2;
-  input [WIDTH-1:0] P, G;
-  input CI;
-  output [WIDTH-1:0] CO;
-  assign CO = G | P & {CO, CI};
-endmodule
 """
 
 # The warnings that mean that the design may not say what its author meant.
@@ -85,15 +44,11 @@ def synthesise(load: str, files: Mapping[str, bytes], source: str, locate: Calla
 
     `locate` finds, in Yosys's text, the user's file and line.
     """
-    maps = {"unknowns.v": _UNKNOWNS.encode(), "ripple.v": _RIPPLE.encode()}
+    maps = {name: Path(__file__).with_name(name).read_bytes() for name in ("unknowns.v", "small.v")}
     script = {"script.ys": (load + _SCRIPT).encode()}
     outcome = process.run("script script.ys", {**files, **maps, **script}, source)
     lines = outcome.log.splitlines()
-    if (
-        written := outcome.written.get("written.json")
-        if outcome.succeeded or "conflict" in outcome.log
-        else None
-    ):
+    if written := outcome.written.get("written.json"):
         for module in parse_modules(written.decode(errors="replace"), source).values():
             check_drivers(module, locate)
     if not outcome.succeeded:
@@ -112,6 +67,9 @@ def _failure(said: str, source: str, locate: Callable[[str], Place]) -> InputErr
         return refusal(
             source, 0, "Yosys ran out of room on this design. Split deep or very wide expressions."
         )
+    if "edge sensitive" in said:
+        cause = "the circuit is sequential: it has a flip-flop. Only combinational circuits can be read."
+        return refusal(source, 0, f"{cause} Put an input in place of its value, and an output for its next.")
     mend = " Give it a value on every path, as with a `default` or an `else`." * ("Latch inferred" in said)
     place = locate(said)
     failure = Failure(str(refusal(*place, f"Yosys cannot read this: {_words(said)}{mend}")))
