@@ -138,7 +138,8 @@ def design(random, behavioural):
     if style == "assign":
         return f"assign y = {x.text};", lambda v: x.assigned(v, 4)
     if style == "if":
-        body = f"reg [3:0] t; assign y = t; always @* begin t = {x.text}; if ({z.text}) t = t + $unsigned({y.text}); end"
+        body = f"t = {x.text}; if ({z.text}) t = t + $unsigned({y.text});"
+        body = f"reg [3:0] t; assign y = t; always @* begin {body} end"
         return body, lambda v: x.assigned(v, 4) + (y.alone(v) & (1 << y.width) - 1 if z.alone(v) else 0)
     if style == "case":
         items = f"2'b1?: t = {x.text}; 0: t = {y.text}; 1: t = {z.text}; default: t = 'bx;"

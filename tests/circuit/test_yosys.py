@@ -98,7 +98,8 @@ def test_a_design_of_many_files_and_features(folder):
     (home / "rom.hex").write_text("1 0 0 1")
     (home / "top; stat.v").write_text(
         r"""`include "inc/a b;.vh"
-        module gate(p, q); parameter [64:0] Mask = 1; input p; output q; assign q = Mask[0] ? ~p : p; endmodule
+        module gate(p, q); parameter [64:0] Mask = 1;
+          input p; output q; assign q = Mask[0] ? ~p : p; endmodule
         module \top;stat (input [`W-1:0] a, input b, output logic [8:0] y);
           wire p = b, q;
           wire [2:0] three = {a, b};
@@ -106,13 +107,15 @@ def test_a_design_of_many_files_and_features(folder):
           initial $readmemh("rom.hex", rom);
           gate #(.Mask(2'b00)) u(.p, .q);
           assign y[0] = q, y[1] = rom[a], y[2] = a < 3 ? three[a] : '1, y[3] = a ? 3 / a : 0, y[7:4] = a ** 2;
-          always_comb (* parallel_case *) casez (a) 2'b1?: y[8] = 0; 2'b?1: y[8] = 1; default: y[8] = 0; endcase
+          always_comb (* parallel_case *) casez (a)
+            2'b1?: y[8] = 0; 2'b?1: y[8] = 1; default: y[8] = 0; endcase
           // synopsys translate_off
           assign y = 0;
           // synopsys translate_on
         endmodule
         module stimulus(output reg [1:0] a); initial forever #5 a = $random; endmodule
-        module bench(); wire [1:0] a; stimulus s(a); \top;stat dut(a, 1'b0, ); initial #9 $finish; endmodule"""
+        module bench(); wire [1:0] a; stimulus s(a); \top;stat dut(a, 1'b0, );
+          initial #9 $finish; endmodule"""
     )
 
     def model(a0, a1, b):
@@ -262,7 +265,8 @@ def test_the_advice_for_flip_flops_works(folder):
 
 
 def test_the_advice_for_library_cells_works(folder):
-    pins = 'pin(A) {direction: input;} pin(B) {direction: input;} pin(Y) {direction: output; function: "!(A B)";}'
+    pins = "pin(A) {direction: input;} pin(B) {direction: input;} "
+    pins += 'pin(Y) {direction: output; function: "!(A B)";}'
     Path("cells.lib").write_text(f"library(l) {{ cell(NAND2X1) {{ {pins} }} }}")
     Path("m.v").write_text(module("NAND2X1 u(.A(a[0]), .B(b), .Y(y));", "y"))
     with pytest.raises(InputError, match="not defined") as error:
