@@ -14,13 +14,13 @@ from camera_hw.circuit.builder import Signal, build_circuit
 from camera_hw.circuit.draft import reading_up_to
 from camera_hw.circuit.miter import compare, miter
 from camera_hw.circuit.netlist import Circuit
-from camera_hw.circuit.readers.read import parse_file, read_circuit, warn_of_unused_top
+from camera_hw.circuit.readers.read import MAX_BYTES, parse_file, read_circuit, warn_of_unused_top
 from camera_hw.decoding.decode import decode
 from camera_hw.decoding.proof import prove, settle
 from camera_hw.decoding.result import Equivalence, Result
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable, warn
-from camera_hw.files import PathLike, decode_text, parse_json, read_bytes
+from camera_hw.files import MAX_FILE_BYTES, PathLike, decode_text, parse_json, read_bytes
 from camera_hw.gadgets.library import GadgetLibrary
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, checked_pins, pin
@@ -215,7 +215,7 @@ def read_source(source: Source, *, format: str | None = None, top: str | None = 
     if name != "-" and (not os.path.exists(name) or os.path.isdir(name)):
         with _compilers_ceiling():
             return read_circuit(source, format=format, top=top)
-    data = read_bytes(name)
+    data = read_bytes(name, MAX_BYTES, json_limit=MAX_FILE_BYTES)
     # Only a layout and Yosys's netlist open with a brace. The stripped bytes are spaces and byte-order marks.
     if data[:4096].lstrip(b"\0\t\n\r \xef\xbb\xbf\xfe\xff").startswith(b"{"):
         text = decode_text(data, name)

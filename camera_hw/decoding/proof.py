@@ -12,6 +12,8 @@ from camera_hw.errors import RunError
 from camera_hw.layout.mwis.exact import exact_optima
 from camera_hw.layout.query import Query
 
+_LISTED_BITS = 1 << 20  # of all witnesses together: a circuit with thousands of ports lists fewer
+
 
 def prove(query: Query, *, time_limit: float) -> Result:
     """Decide a query by exact MWIS: it is satisfiable exactly when the optimum is the target weight."""
@@ -59,7 +61,8 @@ def _witnesses(samples: Samples, count: int | None, loose: Container[str] = ()) 
         if port.name not in query.pins and (port.atom is None or port.name in loose)
     ]
     total = count << len(free) if count and count.bit_length() + len(free) < 64 else None
-    numbers = np.arange(min(samples.count << len(free), MAX_WITNESSES))
+    most = min(MAX_WITNESSES, 1 + _LISTED_BITS // max(1, len(query.layout.ports)))
+    numbers = np.arange(min(samples.count << len(free), most))
     rows = samples.input_rows(np.ones(samples.count, dtype=bool))[numbers % samples.count]
     for place, k in enumerate(reversed(free)):
         rows[:, k] = numbers // samples.count >> min(place, 62) & 1

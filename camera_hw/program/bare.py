@@ -1,6 +1,7 @@
 """A program with no circuit behind it, and the one door by which every kind of program comes in."""
 
 import os
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import pairwise
@@ -132,4 +133,4 @@ def echoed(ran: Hamiltonian, where: str) -> BareProgram | None:
 
 
 def name_of(path: str) -> str:
-    return "AHS program" if path == "-" else printable(Path(path.removesuffix(".gz")).stem, 60)
+    return "AHS program" if path == "-" else printable(Path(re.sub(r"\.(gz|xz|bz2)$", "", path)).stem, 60)
