@@ -69,10 +69,13 @@ class _Loaded:
 def _post_select(shots: Shots) -> _Loaded:
     copies = shots.program.copies if shots.program else 1
     sites = len(shots.filling) // copies
-    # A row of a few bytes is far quicker to compare and to pick as one item.
-    as_items = f"V{sites}"
-    loaded = shots.loaded_array().reshape(-1).view(as_items) == np.ones(sites, bool).view(as_items)
-    bits = shots.rydberg_array().reshape(-1).view(as_items)[loaded].view(bool).reshape(-1, sites)
+    bits = shots.rydberg_array().reshape(-1, sites)
+    loaded = np.ones(len(bits), bool)
+    if set(shots.present or ()) - {shots.filling}:
+        # A row of a few bytes is far quicker to compare and to pick as one item.
+        as_items = f"V{sites}"
+        loaded = shots.loaded_array().reshape(-1).view(as_items) == np.ones(sites, bool).view(as_items)
+        bits = bits.reshape(-1).view(as_items)[loaded].view(bool).reshape(-1, sites)
     query = shots.program.query if shots.program else None
     samples = Samples.of(query, bits[:, : len(query.atoms)]) if query else None  # anchors come last
     realisation = np.array(shots.realisation)[loaded] if shots.realisation else None

@@ -54,8 +54,9 @@ def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = Tr
 
 def _refuse_unreached(query: Query, landscape: Landscape, wanted: np.ndarray, best: Placement) -> None:
     excess = (best.detunings - wanted)[landscape.kept]
-    # With many atoms out of reach the global detuning sinks, and the heavy ones fall short instead.
-    stuck = np.flatnonzero(excess - min(0, np.median(excess)) > _UNREACHED).tolist()
+    if not best.chosen:  # the global detuning then sinks, and the heavy atoms fall short instead
+        excess -= min(0, np.median(excess))
+    stuck = np.flatnonzero(excess > _UNREACHED).tolist()
     if stuck and landscape.explore(best.detunings) and landscape.gap(best.detunings) <= 0:
         atoms = ", ".join("{} at ({}, {})".format(query.atoms[k], *query.sites[k]) for k in stuck[:8])
         mend = "Compile with --detuning global, which leaves room for them"
