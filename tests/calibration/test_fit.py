@@ -72,7 +72,7 @@ def test_shots_from_an_independent_solver():
         seen = (readout if len(truth) == 2 else np.kron(readout, readout)) @ truth
         files.append(counts_file(f"{number}.json", pulse, seen, 3000, random))
     start = cam.load_device().model_copy(update={"noise": Noise()})
-    still = ["ground_preparation_error", "detuning_error", "rabi_global_error"]
+    still = ["ground_preparation_error", "detuning_error", "rabi_global_error", "local_spread"]
     found = cam.fit(files, device=start, hold=still)
     noise, errors = found.device.noise, found.device.fit.uncertainty
     for name, truth in (
