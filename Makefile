@@ -6,9 +6,10 @@ BIN := .venv/bin
 demo: .venv/.installed
 	$(BIN)/camera-hw solve three-gate
 
+# Each worker has a core, so BLAS threads would only wait for one another.
 test: .venv/.installed-dev
 	$(MAKE) -j2 lint yosys
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
