@@ -65,13 +65,17 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES, *, json_limit: int =
     pieces: list[bytes] = []
     size = 0
     for piece in _unpacked(data, str(path)) if len(data) <= most else [data]:
-        if not size and piece[:4096].lstrip(_BLANK).startswith(b"{"):
+        if not size and opens_with_brace(piece):
             limit = most
         pieces.append(piece)
         size += len(piece)
         if size > limit:
             raise InputError(f"{path}: larger than the limit of {limit >> 20} MiB for this kind of file.")
     return b"".join(pieces)
+
+
+def opens_with_brace(data: bytes) -> bool:
+    return data[:4096].lstrip(_BLANK).startswith(b"{")
 
 
 def _unpacked(data: bytes, source: str) -> Iterator[bytes]:

@@ -20,7 +20,7 @@ from camera_hw.decoding.proof import prove, settle
 from camera_hw.decoding.result import Equivalence, Result
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable, warn
-from camera_hw.files import MAX_FILE_BYTES, PathLike, decode_text, parse_json, read_bytes
+from camera_hw.files import MAX_FILE_BYTES, PathLike, decode_text, opens_with_brace, parse_json, read_bytes
 from camera_hw.gadgets.library import GadgetLibrary
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, checked_pins, pin
@@ -216,8 +216,7 @@ def read_source(source: Source, *, format: str | None = None, top: str | None = 
         with _compilers_ceiling():
             return read_circuit(source, format=format, top=top)
     data = read_bytes(name, MAX_BYTES, json_limit=MAX_FILE_BYTES)
-    # Only a layout and Yosys's netlist open with a brace. The stripped bytes are spaces and byte-order marks.
-    if data[:4096].lstrip(b"\0\t\n\r \xef\xbb\xbf\xfe\xff").startswith(b"{"):
+    if opens_with_brace(data):  # only a layout and Yosys's netlist do
         text = decode_text(data, name)
         if format != "json" and not _YOSYS_NETLIST.search(text):
             warn_of_unused_top(top, printable(name))
