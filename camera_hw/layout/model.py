@@ -1,6 +1,6 @@
 """The weighted king subgraph whose maximum-weight independent sets are a circuit's truth table."""
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -21,7 +21,12 @@ class Layout(Displayed, Saved):
 
     `wires` are paths of atom indices, both end pins included. Each edge of a wire adds 1 to the
     weight of its two atoms and 1 to `reference_weight` (W*), and inverts the signal.
+
+    A layout with `pins` was compiled for that query alone, and its optima are the query's solutions.
+    `conflict` says why there are none, if propagation showed that.
     """
+
+    VERSION: ClassVar[int] = 2
 
     kind: Literal["layout"] = "layout"
     atoms: tuple[Atom, ...]
@@ -31,6 +36,8 @@ class Layout(Displayed, Saved):
     wires: tuple[tuple[int, ...], ...]
     circuit: Circuit
     settings: dict[str, str | int | float | bool | None] = {}  # noqa: RUF012 (pydantic copies it)
+    pins: dict[str, int] | None = None
+    conflict: str = ""
 
     @model_validator(mode="after")
     def _certify(self) -> Self:

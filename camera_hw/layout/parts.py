@@ -21,7 +21,8 @@ class Atom(Value):
 class Port(Value):
     """A port's bit is its atom's occupation XOR `negated`.
 
-    `atom` is None for an unused input, and for a constant output, which sets `constant`.
+    `atom` is None for an unused input, and for a constant output, which sets `constant`. In a layout for
+    one query, no output has an atom, each pinned or fixed port sets `constant`, and inputs may share an atom.
     """
 
     name: str
@@ -36,6 +37,7 @@ class PlacedGadget(Value):
 
     `atoms`, `inputs` and `outputs` are indices into the layout's atoms. `weights` is this gadget's
     share of each of its atoms' weight. In its optima the outputs are functions of the inputs.
+    In a layout for one query, a gadget may be a *condition*: it has no optimum for some rows of its inputs.
     """
 
     name: str
