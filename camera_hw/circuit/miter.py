@@ -3,10 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pydantic import computed_field, model_validator
 
 from camera_hw.arguments import typed
 from camera_hw.circuit.draft import ZERO, Draft, Names, Net, listed, quoted
 from camera_hw.circuit.netlist import Circuit
+from camera_hw.circuit.words import assignment, numbers, words_of
 from camera_hw.errors import InputError, warn
 from camera_hw.saved import Value
 
@@ -16,6 +20,24 @@ class PortValues(Value):
 
     inputs: dict[str, int]
     outputs: dict[str, int]
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def words(self) -> dict[str, int]:
+        """The number that each word of inputs or outputs holds."""
+        return numbers(self.inputs | self.outputs, words_of((*self.inputs, *self.outputs)))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_words(cls, fields: Any) -> Any:
+        """They follow from the bits, so files that were saved without them have them too."""
+        return {k: v for k, v in fields.items() if k != "words"} if isinstance(fields, dict) else fields
+
+
+def spelled(values: PortValues) -> tuple[str, str]:
+    """The inputs and the outputs as text, such as "a=5 b=7" and "p=35"."""
+    words = words_of((*values.inputs, *values.outputs))
+    return assignment(values.inputs, words), assignment(values.outputs, words)
 
 
 class Comparison(Value):

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, Self, TypeVar
 import numpy as np
 from pydantic import model_validator
 
+from camera_hw.circuit.words import Words, words_of
 from camera_hw.errors import InputError
 from camera_hw.saved import Value
 
@@ -65,6 +66,11 @@ class Circuit(Value):
             if name not in driven:
                 raise ValueError(f"output {name!r} is not driven")
         return self
+
+    @property
+    def words(self) -> Words:
+        """The numbers that ports such as p0, p1... form: each one's ports, the least significant first."""
+        return dict(words_of(self.inputs + self.outputs))
 
     def simulate(self, inputs: Mapping[str, Lanes], ones: Lanes) -> dict[str, Lanes]:
         """Every net on many rows at once: a row per bit of an int, or per element of an array.

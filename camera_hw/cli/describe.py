@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from camera_hw.decoding.summary import aligned, assignment
+from camera_hw.circuit.words import assignment
+from camera_hw.decoding.summary import aligned
 from camera_hw.errors import printable, warn
 from camera_hw.layout.model import Layout
 from camera_hw.program.ceiling import ceiling
@@ -38,6 +39,7 @@ def describe_layout(layout: Layout, path: Path) -> Description:
 
 def describe_program(program: Program, path: Path) -> Description:
     found, ground, device = margins(program), ground_state(program), program.device
+    circuit = program.layout.circuit
     shots, best = device.limits.shots_max, ceiling(program)
     if doubt := best.warning(shots, program.copies):
         warn(doubt)
@@ -57,7 +59,7 @@ def describe_program(program: Program, path: Path) -> Description:
     radius = f", blockade radius {found.blockade_radius:.2f} µm" if found.blockade_radius else ""
     blockade = f"; weakest blockade {found.weakest_blockade:.1f}" if found.weakest_blockade else ""
     facts = [
-        ("query", f"{program.layout.circuit.name}, {assignment(program.pins) or 'every port free'}"),
+        ("query", f"{circuit.name}, {assignment(program.pins, circuit.words) or 'every port free'}"),
         ("atoms", f"{program.sites_per_copy - program.anchors}, with target weight {program.target_weight}"),
         ("pitch", f"{program.pitch:g} µm{radius}"),
         (

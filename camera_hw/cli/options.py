@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
+from camera_hw.circuit.words import written
 from camera_hw.errors import InputError, printable
 from camera_hw.files import check_writable
 
@@ -36,7 +37,7 @@ def _output(text: str) -> object:
 
 _CIRCUIT = (
     "A Verilog, netlist or CNF file, - for standard input, an expression such as 'a & ~b', or a built-in "
-    "name: three-gate, unsat, full-adder, multiplier."
+    "name: three-gate, unsat, full-adder, multiplier, or multiplier-3x3 in any size."
 )
 _DEVICES = (
     "aquila (measured noise figures), aquila-published (those of its device properties), aquila-tall, "
@@ -70,7 +71,10 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object on standard 
 Pins = Annotated[
     list[str] | None,
     Option(
-        "--pin", metavar="NAME=BIT", help="Pin a port; repeatable. By default a single output is pinned to 1."
+        "--pin",
+        metavar="NAME=VALUE",
+        help="Pin a port to a bit, or a word to a number, as in p=35, p=0x23 or p=0b100011; repeatable. "
+        "By default a single output is pinned to 1.",
     ),
 ]
 Free = Annotated[bool, Option("--free", help="Pin nothing: ask for the whole truth table.")]
@@ -154,11 +158,17 @@ def parse_pins(pins: list[str] | None, free: bool) -> dict[str, int] | None:
         raise InputError("--free pins nothing, so it cannot go with --pin. Give one or the other.")
     parsed: dict[str, int] = {}
     for text in pins or ():
-        name, _, bit = (part.strip() for part in text.rpartition("="))
-        if not name or bit not in ("0", "1"):
+        name, _, digits = (part.strip() for part in text.rpartition("="))
+        try:
+            value = int(digits, 0)
+        except ValueError:
+            value = None
+        if not name or value is None:
             raise InputError(
-                f"--pin {printable(text, 80)}: write NAME=0 or NAME=1, with one --pin for each port."
+                f"--pin {printable(text, 80)}: write NAME=0 or NAME=1, with one --pin for each port. A word "
+                "takes a number, as in p=35, p=0x23 or p=0b100011; a decimal one has no leading zeros."
             )
-        if parsed.setdefault(name, int(bit)) != int(bit):
-            raise InputError(f"{printable(name, 80)} is pinned to both 0 and 1. Give each port one value.")
+        if parsed.setdefault(name, value) != value:
+            both = " and ".join(printable(written(each), 40) for each in sorted((parsed[name], value)))
+            raise InputError(f"{printable(name, 80)} is pinned to both {both}. Give it one value.")
     return parsed if parsed or free else None

@@ -29,7 +29,7 @@ def plot(
     ] = None,
     pins: Annotated[
         list[str] | None,
-        Option("--pin", metavar="NAME=BIT", help="Show a layout's branch cut for this pin; repeatable."),
+        Option("--pin", metavar="NAME=VALUE", help="Show a layout's branch cut for this pin; repeatable."),
     ] = None,
     shot: Annotated[
         int | None, Option("--shot", metavar="N", help="Show this shot, from 0, in place of the best.")

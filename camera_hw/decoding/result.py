@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Literal, Self, cast
 
 from pydantic import PositiveFloat
 
-from camera_hw.circuit.miter import Comparison
+from camera_hw.circuit.miter import Comparison, PortValues
 from camera_hw.display import Displayed
 from camera_hw.layout.model import Layout
 from camera_hw.program.bare import BareProgram
@@ -14,14 +14,12 @@ from camera_hw.saved import Saved, Value
 Verdict = Literal["sat", "unsat", "unknown"]
 
 
-class Witness(Value):
+class Witness(PortValues):
     """Inputs that meet the pins, with the outputs that the source circuit gives for them.
 
     `count` is the number of samples that spelled it, and 1 when nothing was sampled.
     """
 
-    inputs: dict[str, int]
-    outputs: dict[str, int]
     count: int
 
 

@@ -1,13 +1,16 @@
 """A result in a few lines of plain text."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from camera_hw.circuit.miter import spelled
+from camera_hw.circuit.words import Words, assignment
 from camera_hw.decoding.result import Counts, Equivalence, Rate, Result, Witness
 from camera_hw.errors import printable
 
 _ROWS = 16
 _PORTS = 24
+_WORD_BITS = 128
 _DENSITIES = 32
 _STATES = 5
 
@@ -18,8 +21,8 @@ def summary(result: Result) -> str:
     lines.append(f"{_headline(result)}: {result.reason}.")
     if isinstance(result, Equivalence) and result.counterexample:
         found = result.counterexample
-        rows = [("inputs", found.a.inputs), ("A gives", found.a.outputs), ("B gives", found.b.outputs)]
-        lines += ["", *aligned([(label, assignment(bits)) for label, bits in rows])]
+        (inputs, ours), (_, theirs) = spelled(found.a), spelled(found.b)
+        lines += ["", *aligned([("inputs", inputs), ("A gives", ours), ("B gives", theirs)])]
     elif result.witnesses:
         lines += ["", *_table(result.witnesses, result.distinct_witnesses, bool(result.paid_shots))]
     lines += ["", *aligned(list(_facts(result)))]
@@ -33,8 +36,13 @@ def aligned(facts: Sequence[tuple[str, str]]) -> list[str]:
     return [f"  {label:<{width}}  {value}" for label, value in facts]
 
 
-def assignment(bits: Mapping[str, int]) -> str:
-    return " ".join(f"{name}={bit}" for name, bit in bits.items())
+def listing(witness: Witness, sampled: bool) -> str:
+    return " | ".join(spelled(witness)) + f"  ×{witness.count}" * sampled
+
+
+def _words(result: Result) -> Words:
+    layout = result.program.layout if result.program else result.layout
+    return layout.circuit.words if layout else {}
 
 
 def _headline(result: Result) -> str:
@@ -45,9 +53,13 @@ def _headline(result: Result) -> str:
 
 def _table(witnesses: Sequence[Witness], distinct: int | None, sampled: bool) -> list[str]:
     first = witnesses[0]
-    if len(first.inputs) + len(first.outputs) > _PORTS:
+    ports, terms = len(first.inputs) + len(first.outputs), sum(text.count("=") for text in spelled(first))
+    if terms > _PORTS or max(first.words.values(), default=0).bit_length() > _WORD_BITS:
         shown = 1
-        lines = aligned([("inputs", assignment(first.inputs)), ("outputs", assignment(first.outputs))])
+        lines = aligned(list(zip(("inputs", "outputs"), spelled(first), strict=True)))
+    elif terms < ports:  # some ports form words
+        shown = min(len(witnesses), _ROWS)
+        lines = [f"  {listing(found, sampled)}" for found in witnesses[:shown]]
     else:
         shown = min(len(witnesses), _ROWS)
         names = [printable(name, 24) for name in (*first.inputs, "|", *first.outputs)]
@@ -68,7 +80,11 @@ def _table(witnesses: Sequence[Witness], distinct: int | None, sampled: bool) ->
 
 def _facts(result: Result) -> Iterator[tuple[str, str]]:
     if result.pins is not None:
-        yield "query", f"{result.circuit}, {printable(assignment(result.pins), 200) or 'every port free'}"
+        words = _words(result)
+        pins = printable(assignment(result.pins, words), 200)
+        yield "query", f"{result.circuit}, {pins or 'every port free'}"
+        if spans := [f"{name} is {ports[-1]}…{ports[0]}" for name, ports in words.items() if ports[1:]]:
+            yield "words", printable(", ".join(spans), 200)
     seed = result.details.get("seed")
     yield "source", result.source + (f", seed {seed}" if seed is not None else "")
     counts = result.shots
@@ -133,7 +149,7 @@ def _readings(result: Result, counts: Counts, luck: Rate) -> Iterator[tuple[str,
         whole = result.distinct_witnesses == len(seen)
         new = [each for each in found.witnesses if whole and tuple(each.inputs.values()) not in seen]
         for each in new[:_STATES]:
-            yield "", f"only after correction: {printable(assignment(each.inputs), 200)}, ×{each.count}"
+            yield "", f"only after correction: {printable(spelled(each)[0], 200)}, ×{each.count}"
         if len(new) > _STATES:
             yield "", "and more; --json lists them"
     if repair := result.repair:

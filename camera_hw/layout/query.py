@@ -1,15 +1,15 @@
 """Pinning ports: the paper's branching, which deletes atoms and credits their weight."""
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from camera_hw.arguments import typed
-from camera_hw.errors import InputError, printable
+from camera_hw.errors import printable
 from camera_hw.gadgets.king import king_edges
 from camera_hw.layout.model import Layout
+from camera_hw.layout.pins import checked_pins as checked_pins
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Query:
 
 @typed
 def pin(layout: Layout, pins: Mapping[str, int] | None = None) -> Query:
-    """Pin ports to bits. `{}` leaves every port free; None pins a single output to 1."""
+    """Pin ports to bits, and words to numbers. `{}` leaves every port free; None pins a single output to 1."""
     chosen = checked_pins(layout.circuit.inputs, layout.circuit.outputs, pins)
     occupation: dict[int, tuple[int, str]] = {}
     conflict = ""
@@ -80,33 +80,3 @@ def pin(layout: Layout, pins: Mapping[str, int] | None = None) -> Query:
     elif not occupation and any(port.constant is not None and port.name in chosen for port in layout.ports):
         decided, reason = "sat", "each pinned output simplifies to its pinned value"
     return Query(layout, chosen, atoms, tuple(sorted(excited)), target, decided, reason)
-
-
-def checked_pins(
-    inputs: tuple[str, ...], outputs: tuple[str, ...], pins: Mapping[str, int] | None
-) -> dict[str, int]:
-    """The pins that a request means. It needs only port names, so mistakes surface before compiling."""
-    if pins is None:
-        if len(outputs) == 1:
-            return {outputs[0]: 1}
-        found = f"{len(outputs)} outputs: {_listed(outputs)}" if outputs else "no outputs"
-        raise InputError(
-            f"The circuit has {found}. Say what to ask with --pin NAME=BIT, or ask for the whole truth "
-            "table with --free (in Python, pins={name: bit} or pins={})."
-        )
-    names = dict.fromkeys(inputs + outputs)
-    for name, bit in pins.items():
-        if name not in names:
-            close = difflib.get_close_matches(
-                str(name).lower(), lowered := {n.lower(): n for n in names}, n=1
-            )
-            hint = f" Did you mean {printable(lowered[close[0]])}?" if close else ""
-            raise InputError(f"There is no port {name!r}.{hint} The ports are: {_listed(tuple(names))}.")
-        if bit not in (0, 1):
-            raise InputError(f"Port {name!r} is pinned to {bit!r}. A pin is 0 or 1.")
-    return {name: int(pins[name]) for name in names if name in pins}
-
-
-def _listed(names: tuple[str, ...], most: int = 40) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(printable(name, 60) for name in names[:most]) + more

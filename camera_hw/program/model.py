@@ -4,6 +4,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
+from camera_hw.circuit.words import assignment
 from camera_hw.device.profile import Device
 from camera_hw.display import Displayed
 from camera_hw.errors import printable
@@ -56,7 +57,7 @@ class Program(Displayed, Saved):
         return self
 
     def __str__(self) -> str:
-        pins = " ".join(f"{name}={bit}" for name, bit in self.pins.items()) or "every port free"
+        pins = assignment(self.pins, self.layout.circuit.words) or "every port free"
         atoms = f"{self.copies} copies of " * (self.copies > 1) + f"{self.sites_per_copy} atoms"
         return printable(
             f"{printable(self.layout.circuit.name, 60)}, {printable(pins, 80)}: {atoms} on "

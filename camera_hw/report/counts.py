@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from camera_hw.circuit.miter import spelled
 from camera_hw.decoding.result import Result
 from camera_hw.decoding.statistics import Sharing, rate
 from camera_hw.decoding.summary import percent
@@ -17,6 +18,7 @@ from camera_hw.report.style import (
     BLUE,
     GREY,
     INK,
+    LITERAL,
     SKY,
     VERMILION,
     counted,
@@ -26,7 +28,7 @@ from camera_hw.report.style import (
     set_title,
 )  # fmt: skip
 
-_MOST_BARS, _MOST_BITS = 16, 12
+_MOST_BARS, _MOST_BITS, _MOST_LETTERS = 16, 12, 18
 
 
 def draw_weights(ax: Axes, scene: Scene) -> None:
@@ -87,6 +89,11 @@ def draw_witnesses(ax: Axes, scene: Scene) -> None:
     if not result.witnesses:
         ax.set_xticks([1], ["any witness"])
         label = "none was found"
+    elif len(counts) <= _MOST_BARS and (names := _in_words(result)):
+        longest = max(map(len, names))
+        upright = len(counts) * (longest + 2) > 48
+        ax.set_xticks(ranks, names, rotation=90 * upright, **LITERAL)
+        drop = upright * (5 * longest - 7)
     elif len(counts) <= _MOST_BARS and len(inputs) <= _MOST_BITS:
         bits = ["".join(map(str, witness.inputs.values())) for witness in result.witnesses]
         upright = len(counts) * (len(inputs) + 1) > 48
@@ -116,6 +123,13 @@ def draw_densities(ax: Axes, scene: Scene) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     set_title(ax, _sampled(scene.result), rehearsal=scene.rehearsal)
     set_axes(ax, "site", "Rydberg density")
+
+
+def _in_words(result: Result) -> list[str]:
+    """Each witness's inputs, as in "a=5 b=7". Empty if they form no word, or are too long for an axis."""
+    names = [spelled(witness)[0] for witness in result.witnesses]
+    worded = names[0].count("=") < len(result.witnesses[0].inputs)
+    return [drawable(name, 40) for name in names] if worded and max(map(len, names)) <= _MOST_LETTERS else []
 
 
 def _chance_of_one(query: Query) -> float:

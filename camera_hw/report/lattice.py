@@ -17,7 +17,7 @@ from matplotlib.transforms import Affine2D
 from scipy.linalg import orthogonal_procrustes
 from scipy.spatial import ConvexHull
 
-from camera_hw.decoding.summary import assignment
+from camera_hw.circuit.words import assignment
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query
 from camera_hw.program.model import Program
@@ -105,7 +105,7 @@ def _reading(query: Query, shot: Shot) -> str:
         if port.atom is not None and port.name not in query.pins and (optimal or port.role == "input")
     }
     verdict = f"weight {weight}, {'optimal' if optimal else 'not optimal'}"
-    return f"{verdict}: {assignment(bits)}" if bits else verdict
+    return f"{verdict}: {assignment(bits, layout.circuit.words)}" if bits else verdict
 
 
 def _atoms(ax: Axes, query: Query, shot: Shot | None, sites: np.ndarray, pen: float) -> list[Artist]:

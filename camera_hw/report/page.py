@@ -11,8 +11,9 @@ from typing import Any
 
 from camera_hw.arguments import typed
 from camera_hw.backends.options import BACKENDS
+from camera_hw.circuit.words import assignment
 from camera_hw.decoding.result import Result
-from camera_hw.decoding.summary import assignment, summary
+from camera_hw.decoding.summary import listing, summary
 from camera_hw.errors import printable
 from camera_hw.files import PathLike, write_atomic
 from camera_hw.layout.model import Layout
@@ -116,11 +117,7 @@ def _witnesses(result: Result) -> Iterator[str]:
         return
     first = result.witnesses[0]
     listed = result.witnesses[: max(2, _MOST_WITNESS_BITS // (1 + len(first.inputs) + len(first.outputs)))]
-    lines = (
-        f"{assignment(found.inputs)} | {assignment(found.outputs)}"
-        + f"  ×{found.count}" * bool(result.paid_shots)
-        for found in listed
-    )
+    lines = (listing(found, bool(result.paid_shots)) for found in listed)
     yield f"<details><summary>List {len(listed):,} witnesses</summary>"
     yield _block("\n".join(lines)) + "</details>"
 
@@ -166,7 +163,7 @@ def _settings(scene: Scene, result: Result) -> Iterator[tuple[str, str]]:
         )
 
     if scene.query:
-        yield "Pins", assignment(scene.query.pins) or "none"
+        yield "Pins", assignment(scene.query.pins, scene.query.layout.circuit.words) or "none"
         yield "Compiler", listed(scene.query.layout.settings) or "not recorded"
     if program := scene.program:
         named = {"device": program.device.name, "schedule": program.schedule.name}

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from camera_hw.circuit.words import assignment
 from camera_hw.decoding.decode import decode
 from camera_hw.decoding.result import Result
-from camera_hw.decoding.summary import assignment
 from camera_hw.errors import InputError, printable
 from camera_hw.files import PathLike, read_text
 from camera_hw.layout.model import Layout
@@ -81,7 +81,8 @@ class Scene:
 def asked(query: Query) -> str:
     """The circuit and its pins, for a title."""
     name = printable(query.layout.circuit.name, 30)
-    return f"{name}, {printable(assignment(query.pins), 44)}" if query.pins else name
+    pins = assignment(query.pins, query.layout.circuit.words)
+    return f"{name}, {printable(pins, 44)}" if pins else name
 
 
 def scene_of(source: Any, *, pins: Mapping[str, int] | None = None, shot: int | None = None) -> Scene:

@@ -18,7 +18,7 @@ from camera_hw.progress import task
     [
         ("solve three-gate --pin O9=1", "no port 'O9'"),
         ("solve three-gate --pin O1", "NAME=0 or NAME=1"),
-        ("solve three-gate --pin O1=2", "NAME=0 or NAME=1"),
+        ("solve three-gate --pin O1=2", "A pin is 0 or 1"),
         ("solve three-gate --pin O1=1 --pin O1=0", "both 0 and 1"),
         ("solve three-gate --pin O1=1 --free", "one or the other"),
         ("solve full-adder", "2 outputs: O1, O2"),

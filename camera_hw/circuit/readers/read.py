@@ -9,7 +9,7 @@ from pathlib import Path, PurePath
 
 from camera_hw.arguments import typed
 from camera_hw.circuit.draft import Draft, quoted, refusal
-from camera_hw.circuit.examples import BUILT_IN
+from camera_hw.circuit.examples import BUILT_IN, built_in
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.circuit.readers import aiger, bench, blif, dimacs, eqn, expr, pla
 from camera_hw.circuit.readers.refusals import FOREIGN
@@ -88,15 +88,16 @@ def read_circuit(source: PathLike, *, format: str | None = None, top: str | None
     """
     _check_format(format)
     if isinstance(source, str) and source != "-" and not os.path.isfile(source):
-        if source in BUILT_IN and format != "expr":
+        if format != "expr" and (circuit := built_in(source)):
             warn_of_unused_top(top, source)
-            return BUILT_IN[source]()
+            return circuit
         if (format == "expr" and not _PATH_MARK.search(source)) or (not format and is_expression(source)):
             warn_of_unused_top(top, "the expression")
             return expr.parse(source, "the expression").finish("expression")
         if not _PATH_MARK.search(source) and not os.path.lexists(source):
             raise InputError(
-                f"{printable(source, 200)}: no such file, and not a built-in circuit ({', '.join(BUILT_IN)})."
+                f"{printable(source, 200)}: no such file, and not a built-in circuit "
+                f"({', '.join(BUILT_IN)}, or multiplier-3x3 in any size)."
             )
     return parse_file(read_bytes(source, MAX_BYTES), os.fspath(source), format, top)
 
