@@ -58,6 +58,7 @@ def solve(
     time_limit: float = 60.0,
     repair: bool = False,
     executor: Executor | None = None,
+    propagate: bool = False,
 ) -> Result:
     """Compile, build the program, run it and decode. The options are those of the four steps.
 
@@ -67,6 +68,7 @@ def solve(
     `seed` seeds both the compiler and the shots. `backend="exact"` needs no device and gives a proof,
     or unknown after `time_limit` seconds. It gains nothing from a small layout, so its default `effort`
     is 0 rather than 1. `executor` solves the realisations of the noise.
+    `propagate` spends atoms only on what the pins leave open: a circuit is compiled for this query alone.
     """
     exact = backend == "exact"
     if not exact and backend not in BACKENDS:
@@ -98,6 +100,7 @@ def solve(
         device=device,
         schedule=schedule,
         check=check and not exact,
+        propagate=propagate,
         detuning="two-level" if exact else detuning,  # a proof needs no room for anchors
     )
     if query.decided:
@@ -113,6 +116,7 @@ def solve(
         pitch=pitch,
         tile=tile,
         check=check,
+        propagate=propagate,
     )
     sampled = run(program, backend=backend, check=check, device=device, executor=executor, **running)
     return decode(sampled, program, repair=repair)
@@ -170,7 +174,7 @@ def program_for(
     """The first half of `solve`: the program of a query. `options` are those of `query_for`."""
     check_program_options(detuning, pitch)
     query = query_for(source, pins, detuning=detuning, **options)
-    shared = {name: options[name] for name in ("device", "schedule", "check") if name in options}
+    shared = {name: options[name] for name in ("device", "schedule", "check", "propagate") if name in options}
     return build_program(query.layout, query.pins, detuning=detuning, pitch=pitch, tile=tile, **shared)
 
 
@@ -184,6 +188,7 @@ def query_for(
     schedule: Schedule | PathLike = "default",
     check: bool = True,
     seed: int | None = None,
+    propagate: bool = False,
     **compiling: Any,
 ) -> Query:
     """Read, compile unless it is a layout already, and pin. What can be refused at once is refused first.
@@ -192,16 +197,17 @@ def query_for(
     """
     device, schedule = load_device(device), load_schedule(schedule)
     found = read_source(source, format=format, top=top)
-    circuit = circuit_of(found)
-    pins = checked_pins(circuit.inputs, circuit.outputs, pins)
     if isinstance(found, Layout):
         for name, default in (("gadgets", "default"), ("simplify", True)):
             if compiling.get(name, default) not in (default, found.settings.get(name)):
                 warn(f"The source is a layout already, so the compiler's option `{name}` is not used.")
-        return pin(found, pins)
+        return pin(found, pins, propagate=propagate)
+    pins = checked_pins(found.inputs, found.outputs, pins)
     from camera_hw.compiler.compile import compile_circuit
 
     fit = device if check and not schedule.emulation_only else None
+    if propagate:
+        compiling["pins"] = pins
     return pin(compile_circuit(found, device=fit, seed=seed or 0, **compiling), pins)
 
 

@@ -1,4 +1,4 @@
-"""Ports numbered from 0, as p0, p1... or p[0], p[1]..., also form the number p, in which bit k is worth 2^k."""
+"""Ports numbered from 0, as p0, p1... or p[0], p[1]..., also form the number p. Bit k is worth 2^k."""
 
 import re
 from collections.abc import Iterable, Mapping

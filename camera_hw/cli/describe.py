@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from camera_hw.circuit.words import assignment
+from camera_hw.decoding.propagation import NO_SEARCH, inputs_left, propagation_of
 from camera_hw.decoding.summary import aligned
 from camera_hw.errors import printable, warn
 from camera_hw.layout.model import Layout
@@ -39,7 +40,8 @@ def describe_layout(layout: Layout, path: Path) -> Description:
 
 def describe_program(program: Program, path: Path) -> Description:
     found, ground, device = margins(program), ground_state(program), program.device
-    circuit = program.layout.circuit
+    circuit, spread = program.layout.circuit, propagation_of(program.query)
+    notes = [NO_SEARCH] * spread.decides
     shots, best = device.limits.shots_max, ceiling(program)
     if doubt := best.warning(shots, program.copies):
         warn(doubt)
@@ -48,12 +50,15 @@ def describe_program(program: Program, path: Path) -> Description:
         "sites": len(program.site_atoms),
         "anchors": program.anchors,
         **program.model_dump(include={"pins", "target_weight", "copies", "pitch", "detuning", "checked"}),
+        "propagate": program.propagate,
+        "propagation": spread.model_dump(),
         "device": device.name,
         "schedule": program.schedule.name,
         "margins": found._asdict() | {"weakest_anchor": found.weakest_anchor},
         "ground_state": ground._asdict() | {"unexcited_anchors": ground.unexcited_anchors},
         "ceiling": best.model_dump(),
         "cost": {"shots": shots, "cost_usd": device.cost(shots)},
+        "notes": notes,
     }
     limits = f"within the limits of {device.name}" if program.checked else "limits waived: for emulation only"
     radius = f", blockade radius {found.blockade_radius:.2f} µm" if found.blockade_radius else ""
@@ -77,12 +82,14 @@ def describe_program(program: Program, path: Path) -> Description:
     if program.anchors:
         weakest = f"the weakest keeps a detuning of {found.weakest_anchor:.1f} rad/µs"
         facts.insert(2, ("anchors", f"{program.anchors} more atom{'s' * (program.anchors > 1)}; {weakest}"))
+    if spread.used:
+        facts.insert(1, ("propagation", inputs_left(spread)))
     if program.copies > 1:
         facts.append(
             ("tiling", f"{program.copies} copies, residual at most {found.tile_residual:.2g} rad/µs")
         )
     facts.append(("cost", f"${device.cost(shots):,.2f} for {shots} shots"))
-    return document, _text("program", path, facts)
+    return document, _text("program", path, facts + [("note", note) for note in notes])
 
 
 def describe_shots(shots: Shots, path: Path) -> Description:

@@ -110,6 +110,7 @@ PROGRAMMING = (
     _option("detuning", str, "two-level", "MODE", "two-level, per-site, or global: anchors, no local field."),
     _option("pitch", float | None, None, "UM", "The lattice spacing in µm. Chosen by default."),
     _option("tile", bool, False, None, "Repeat the layout across the array, for more samples per shot."),
+    _option("propagate", bool, False, None, "Spread the pins, and leave out the atoms that they fix."),
     _CHECK,
 )
 RUNNING = (

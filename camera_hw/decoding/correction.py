@@ -1,6 +1,7 @@
 """The unpinned layout as a code: read each sample as the row of the truth table most likely to have given it.
 
-`likeliest` is never told the pins: the atoms that they deleted are erasures.
+`likeliest` is never told the pins: the atoms that they deleted are erasures. After propagation it reads
+only rows in which the fixed inputs have their values.
 """
 
 from collections.abc import Iterable, Mapping
@@ -11,6 +12,7 @@ from camera_hw.decoding.result import Corrected
 from camera_hw.decoding.samples import Samples
 from camera_hw.decoding.statistics import advantage
 from camera_hw.decoding.witnesses import tally
+from camera_hw.layout.query import occupations
 from camera_hw.layout.trellis import Stage, Trellis, over_paths, trellises
 
 # Log-likelihoods, in proportion: an atom that reads as Rydberg speaks for the rows that excite it, and one
@@ -23,7 +25,9 @@ _BLOCK = 1 << 15  # bytes of a lane, over the number of states, that stay in the
 
 def correction_report(samples: Samples, realisation: np.ndarray | None = None) -> Corrected | None:
     """None if the layout is too wide."""
-    if (code := trellises(samples.query.layout)) is None:
+    query = samples.query
+    held = occupations(query.layout, query.fixed_inputs) if query.propagated else {}
+    if (code := trellises(query.layout, held)) is None:
         return None
     read, control = corrected(samples, code), corrected(samples.control, code)
     gain = advantage(read.witness, control.witness, realisation)
@@ -33,7 +37,7 @@ def correction_report(samples: Samples, realisation: np.ndarray | None = None) -
         control_witness=int(np.count_nonzero(control.witness)),
         density=samples.density,
         advantage=gain,
-        witnesses=tally(samples.query.layout.circuit, read.input_rows(read.witness), _LISTED)[0],
+        witnesses=tally(query.layout.circuit, read.input_rows(read.witness), _LISTED)[0],
     )
 
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from camera_hw.decoding.correction import correction_report
+from camera_hw.decoding.propagation import propagation_of
 from camera_hw.decoding.readout import optimal_before_readout
 from camera_hw.decoding.repair import repair_report
 from camera_hw.decoding.result import Anchors, Counts, Loading, Rate, Result, Task, WeightBin
 from camera_hw.decoding.samples import Samples
-from camera_hw.decoding.statistics import budget, random_rate, rate, sharing
+from camera_hw.decoding.statistics import budget, luck, rate, sharing
 from camera_hw.decoding.witnesses import commonest, rarest, tally
 from camera_hw.device.profile import Noise, load_device
 from camera_hw.program.model import Program
@@ -120,7 +121,8 @@ def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repa
         "witness_rate": witness_rate,
         "optimal_rate": kept.rate(samples.optimal),
         "effective_samples": shared.worth * samples.count if shared.worth < 1 else None,
-        "random_rate": random_rate(circuit, program.pins),
+        "random_rate": luck(samples.query),
+        "propagation": propagation_of(samples.query),
         "budget": budget(lucky_shots, paid, program.device, shared),
         "repair": repair_report(samples, kept.realisation) if repair else None,
         "target_weight": program.target_weight,
@@ -150,21 +152,27 @@ def _readings(
     """What stands apart from the raw counts, and never changes the verdict."""
     if not optimal or not shots.program:
         return {}
-    if not (found := correction_report(samples, realisation)):
-        return {
-            "notes": (*shots.notes, "The layout is too wide for the corrected reading, which is left out.")
-        }
+    fields: dict[str, Any] = {"notes": shots.notes}
+    if samples.query.layout.pins is not None:
+        fields["notes"] += (
+            "There is no corrected reading: on a layout for one query, it would solve the query by itself.",
+        )
+    elif found := correction_report(samples, realisation):
+        fields["corrected"] = found
+    else:
+        fields["notes"] += ("The layout is too wide for the corrected reading, which is left out.",)
+        return fields
     if (emulated := shots.details.get("noise")) is False:
-        return {"corrected": found}
-    noise, notes = shots.program.device.noise, shots.notes
+        return fields
+    noise, notes = shots.program.device.noise, fields["notes"]
     if not emulated and _readout(noise) == _readout(load_device("aquila-published").noise):
         noise = load_device("aquila").noise
         notes += (
             "The estimate before readout errors uses aquila's measured figures, not the published ones.",
         )
     if not (estimate := optimal_before_readout(samples, optimal, noise)):
-        return {"corrected": found}
-    return {"corrected": found, "estimated_optimal_rate": estimate, "notes": notes}
+        return fields
+    return fields | {"estimated_optimal_rate": estimate, "notes": notes}
 
 
 def _readout(noise: Noise) -> tuple[float, float]:

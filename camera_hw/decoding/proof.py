@@ -1,10 +1,10 @@
 """Verdicts that need no shots: the paper's Algorithm S1, and queries that the pins alone settle."""
 
-from collections.abc import Container
 from typing import Any
 
 import numpy as np
 
+from camera_hw.decoding.propagation import propagation_of
 from camera_hw.decoding.result import Result
 from camera_hw.decoding.samples import Samples
 from camera_hw.decoding.witnesses import MAX_WITNESSES, tally
@@ -46,26 +46,23 @@ def settle(query: Query) -> Result:
     if query.decided == "unsat":
         return _result(query, verdict="unsat", reason=reason, source="simplification", distinct_witnesses=0)
     # Whatever atoms remain are unconstrained, so their ports take any value and the circuit gives the rest.
-    remaining = set(query.atoms)
-    loose = {port.name for port in query.layout.ports if port.role == "input" and port.atom in remaining}
-    found = _witnesses(Samples.of(query, np.zeros((1, len(remaining)), dtype=bool)), 1, loose)
+    found = _witnesses(Samples.of(query, np.zeros((1, len(query.atoms)), dtype=bool)), 1, loose=True)
     return _result(query, verdict="sat", reason=reason, source="simplification", **found)
 
 
-def _witnesses(samples: Samples, count: int | None, loose: Container[str] = ()) -> dict[str, Any]:
-    """The samples' inputs, with every value of the `loose` inputs and of those that no atom carries."""
+def _witnesses(samples: Samples, count: int | None, loose: bool = False) -> dict[str, Any]:
+    """The samples' inputs, with every value of those that no atom carries, or if `loose` of all free ones."""
     query, circuit = samples.query, samples.query.layout.circuit
-    free = [
-        k
-        for k, port in enumerate(query.layout.ports[: len(circuit.inputs)])
-        if port.name not in query.pins and (port.atom is None or port.name in loose)
-    ]
+    free = [tied for tied in query.free_inputs if loose or tied[0].atom is None]
+    column = {name: k for k, name in enumerate(circuit.inputs)}
     total = count << len(free) if count and count.bit_length() + len(free) < 64 else None
     most = min(MAX_WITNESSES, 1 + _LISTED_BITS // max(1, len(query.layout.ports)))
     numbers = np.arange(min(samples.count << len(free), most))
     rows = samples.input_rows(np.ones(samples.count, dtype=bool))[numbers % samples.count]
-    for place, k in enumerate(reversed(free)):
-        rows[:, k] = numbers // samples.count >> min(place, 62) & 1
+    for place, tied in enumerate(reversed(free)):
+        bits = numbers // samples.count >> min(place, 62) & 1
+        for port in tied:
+            rows[:, column[port.name]] = bits ^ (port.negated != tied[0].negated)
     witnesses, _ = tally(circuit, rows)
     for witness in witnesses:
         ports = witness.inputs | witness.outputs
@@ -83,6 +80,7 @@ def _result(query: Query, **fields: Any) -> Result:
         circuit=layout.circuit.name,
         pins=query.pins,
         target_weight=query.target_weight,
+        propagation=propagation_of(query),
         layout=layout,
         **fields,
     )

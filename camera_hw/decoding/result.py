@@ -99,6 +99,19 @@ class Anchors(Value):
     any_unexcited: Rate
 
 
+class Propagation(Value):
+    """The unpinned inputs: those fixed before the atoms ran, those tied to another, and those left free.
+
+    `decides` is whether propagation alone answers the query, be it `used` or not.
+    """
+
+    used: bool
+    fixed_inputs: int
+    tied_inputs: int
+    free_inputs: int
+    decides: bool
+
+
 class Task(Value):
     """One task's share of merged shots."""
 
@@ -134,6 +147,7 @@ class Result(Displayed, Saved):
     estimated_optimal_rate: Rate | None = None
     random_rate: Rate | None = None
     rarest_rate: Rate | None = None
+    propagation: Propagation | None = None
     anchors: Anchors | None = None
     effective_samples: PositiveFloat | None = None
     budget: Budget | None = None

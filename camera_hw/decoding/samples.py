@@ -88,17 +88,15 @@ class Samples:
 
     @cached_property
     def inputs(self) -> dict[str, np.ndarray]:
-        """The lane of each input port. One that is neither pinned nor used reads 0."""
+        """The lane of each input port. One that is neither fixed nor used reads 0."""
         query = self.query
         place = {atom: k for k, atom in enumerate(query.atoms)}
         lanes = {}
         for port in query.layout.ports[: len(query.layout.circuit.inputs)]:
-            if port.atom is None:
-                lanes[port.name] = self.constant(query.pins.get(port.name, 0))
-            elif port.atom in place:
+            if port.atom in place:
                 lanes[port.name] = self.lanes[place[port.atom]] ^ self.constant(port.negated)
             else:
-                lanes[port.name] = self.constant((port.atom in query.excited) ^ port.negated)
+                lanes[port.name] = self.constant(query.fixed_inputs.get(port.name, 0))
         return lanes
 
     @cached_property

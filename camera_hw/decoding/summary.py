@@ -5,6 +5,7 @@ from itertools import islice
 
 from camera_hw.circuit.miter import spelled
 from camera_hw.circuit.words import Words, assignment
+from camera_hw.decoding.propagation import NO_SEARCH, inputs_left
 from camera_hw.decoding.result import Counts, Equivalence, Rate, Result, Witness
 from camera_hw.errors import printable
 
@@ -26,7 +27,8 @@ def summary(result: Result) -> str:
     elif result.witnesses:
         lines += ["", *_table(result.witnesses, result.distinct_witnesses, bool(result.paid_shots))]
     lines += ["", *aligned(list(_facts(result)))]
-    lines += [f"Note: {note}" for note in result.notes]
+    needless = bool(result.propagation and result.propagation.decides and result.source != "simplification")
+    lines += [f"Note: {note}" for note in (*[NO_SEARCH] * needless, *result.notes)]
     return "\n".join(map(printable, lines))
 
 
@@ -85,6 +87,9 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "query", f"{result.circuit}, {pins or 'every port free'}"
         if spans := [f"{name} is {ports[-1]}…{ports[0]}" for name, ports in words.items() if ports[1:]]:
             yield "words", printable(", ".join(spans), 200)
+    spread = result.propagation
+    if spread and spread.used and not (result.verdict == "unsat" and result.source == "simplification"):
+        yield "propagation", inputs_left(spread)
     seed = result.details.get("seed")
     yield "source", result.source + (f", seed {seed}" if seed is not None else "")
     counts = result.shots
@@ -109,7 +114,8 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
                 "rarest",
                 f"{percent(result.rarest_rate)} for one of the {result.distinct_witnesses:,} found",
             )
-        yield "by luck", f"{percent(result.random_rate)} of uniformly random inputs"
+        guessed = "bits on the free inputs" if spread and spread.used else "inputs"
+        yield "by luck", f"{percent(result.random_rate)} of uniformly random {guessed}"
         yield from _readings(result, counts, result.random_rate)
         if anchors := result.anchors:
             some = f"; samples with any so: {percent(anchors.any_unexcited)}" * (anchors.count > 1)

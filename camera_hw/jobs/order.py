@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from camera_hw.errors import InputError, printable
 from camera_hw.jobs.hybrid import job_folder
 from camera_hw.program.bare import AnyProgram
-from camera_hw.program.model import Program
+from camera_hw.program.model import Program, in_first_format
 from camera_hw.program.validate import check_limits
 
 DEFAULT_PREFIX = "camera-hw"
@@ -64,7 +64,8 @@ class Order:
         program = self.program
         essence: list[object] = [program.ahs]
         if isinstance(program, Program):
-            essence += [program.pins, program.layout.model_dump(mode="json", exclude={"settings"})]
+            layout, later = in_first_format(program.layout)
+            essence += [program.pins, layout.model_dump(mode="json", exclude={"settings", *later})]
         return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+from camera_hw.decoding.propagation import NO_SEARCH, propagation_of
 from camera_hw.device.capabilities import device_from_capabilities
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, RunError, printable
@@ -157,6 +158,8 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
     lowest = None if isinstance(program, BareProgram) else ground_state(program)
     if lowest and not lowest.optimal:
         notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
+    if not isinstance(program, BareProgram) and propagation_of(program.query).decides:
+        notes.append(NO_SEARCH)
     best = ceiling(program)
     if doubt := best.warning(int(order.shots), program.copies):
         notes.append(doubt)

@@ -1,15 +1,18 @@
 """Pinning ports: the paper's branching, which deletes atoms and credits their weight."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from camera_hw.arguments import typed
-from camera_hw.errors import printable
+from camera_hw.circuit.words import assignment
+from camera_hw.errors import InputError, printable
 from camera_hw.gadgets.king import king_edges
 from camera_hw.layout.model import Layout
+from camera_hw.layout.parts import Port
 from camera_hw.layout.pins import checked_pins as checked_pins
+from camera_hw.layout.propagation import spread
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Query:
     `atoms` are the layout's atom indices that remain, and `excited` those deleted as occupied. The pins
     can be met exactly when the remaining atoms have an independent set of `target_weight`. When
     simplification or the pins alone settle that, `decided` is the verdict and `reason` says why.
+    `propagated` is whether the pins were spread through the gates or gadgets.
     """
 
     layout: Layout
@@ -28,6 +32,7 @@ class Query:
     target_weight: int
     decided: Literal["sat", "unsat"] | None = None
     reason: str = ""
+    propagated: bool = False
 
     @cached_property
     def sites(self) -> list[tuple[int, int]]:
@@ -43,11 +48,95 @@ class Query:
     def edges(self) -> list[tuple[int, int]]:
         return king_edges(self.sites)
 
+    @cached_property
+    def fixed_inputs(self) -> dict[str, int]:
+        """The bit of each input that is settled before the atoms run, the pinned ones among them."""
+        remaining, excited, fixed = set(self.atoms), set(self.excited), {}
+        for port in self._inputs:
+            if port.atom is not None and port.atom not in remaining:
+                fixed[port.name] = int(port.atom in excited) ^ port.negated
+            elif (bit := self.pins.get(port.name, port.constant)) is not None:
+                fixed[port.name] = bit
+        return fixed
+
+    @cached_property
+    def free_inputs(self) -> list[list[Port]]:
+        """The other inputs. Those in one list are tied: they share an atom, and so move together."""
+        groups: dict[int | str, list[Port]] = {}
+        for port in self._inputs:
+            if port.name not in self.fixed_inputs:
+                groups.setdefault(port.name if port.atom is None else port.atom, []).append(port)
+        return list(groups.values())
+
+    @property
+    def _inputs(self) -> tuple[Port, ...]:
+        return self.layout.ports[: len(self.layout.circuit.inputs)]
+
 
 @typed
-def pin(layout: Layout, pins: Mapping[str, int] | None = None) -> Query:
-    """Pin ports to bits, and words to numbers. `{}` leaves every port free; None pins a single output to 1."""
-    chosen = checked_pins(layout.circuit.inputs, layout.circuit.outputs, pins)
+def pin(layout: Layout, pins: Mapping[str, int] | None = None, *, propagate: bool = False) -> Query:
+    """Pin ports to bits, and words to numbers. `{}` leaves every port free; None pins a single output to 1.
+
+    `propagate` also leaves out every atom that the pins fix through gadgets and wires. A layout that was
+    compiled for one query takes only its own pins, for which None stands, and is always propagated.
+    """
+    if layout.pins is not None:
+        return _own_query(layout, pins)
+    query = _branched(layout, checked_pins(layout.circuit.inputs, layout.circuit.outputs, pins))
+    if not propagate or not query.pins:
+        return query
+    if query.decided == "unsat":
+        return replace(query, propagated=True)
+    asked = occupations(layout, query.pins)
+    query = _propagated(query, asked)
+    if not query.decided:
+        implied = spread(layout, occupations(layout, query.fixed_inputs)) or {}
+        if asked.items() <= implied.items():
+            reason = "propagation fixes inputs that meet the pins, whatever the others are"
+            return replace(query, decided="sat", reason=reason if asked else "no pin constrains an atom")
+    return query
+
+
+def _own_query(layout: Layout, pins: Mapping[str, int] | None) -> Query:
+    circuit, own = layout.circuit, dict(layout.pins or {})
+    if pins is not None and checked_pins(circuit.inputs, circuit.outputs, pins) != own:
+        raise InputError(
+            f"This layout was compiled for {printable(assignment(own, circuit.words), 200)} alone. Leave the "
+            "pins out to ask that, or compile the circuit again for another query."
+        )
+    query = Query(layout, own, tuple(range(len(layout.atoms))), (), layout.reference_weight, propagated=True)
+    if layout.conflict:
+        return replace(query, decided="unsat", reason=layout.conflict)
+    query = _propagated(query, {})
+    # A pair of atoms that stands alone only carries tied inputs, and either value will do.
+    pairs = all(len(gadget.atoms) == 2 for gadget in layout.gadgets) and not layout.wires
+    if not query.decided and pairs and len(layout.atoms) == 2 * len(layout.gadgets):
+        return replace(query, decided="sat", reason="propagation leaves no condition on the inputs")
+    return query
+
+
+def occupations(layout: Layout, bits: Mapping[str, int]) -> dict[int, int]:
+    """The state of the atoms of these ports."""
+    return {p.atom: bits[p.name] ^ p.negated for p in layout.ports if p.atom is not None and p.name in bits}
+
+
+def _propagated(query: Query, given: Mapping[int, int]) -> Query:
+    layout = query.layout
+    if (fixed := spread(layout, given)) is None:
+        reason = "propagation leads from the pins to a conflict"
+        return replace(query, decided="unsat", reason=reason, propagated=True)
+    atoms = tuple(atom for atom in range(len(layout.atoms)) if atom not in fixed)
+    excited = tuple(sorted(atom for atom, bit in fixed.items() if bit))
+    target = layout.reference_weight - sum(layout.atoms[atom].weight for atom in excited)
+    if atoms:
+        return Query(layout, query.pins, atoms, excited, target, propagated=True)
+    return Query(
+        layout, query.pins, (), excited, target, "sat", "propagation leaves no atoms", propagated=True
+    )
+
+
+def _branched(layout: Layout, chosen: dict[str, int]) -> Query:
+    """Delete each pinned port's atom, and the neighbours of those that are excited."""
     occupation: dict[int, tuple[int, str]] = {}
     conflict = ""
     for port in (port for port in layout.ports if port.name in chosen):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camera_hw.gadgets.king import enumerate_optima
 from camera_hw.layout.model import Layout
+from camera_hw.layout.propagation import gadget_optima
 
 MAX_STATES = 1 << 14  # a cut through Aquila's 16 columns crosses 8 wires at most, and a few gadgets
 MAX_LINKS = 500_000
@@ -83,11 +83,8 @@ def over_paths(
 
 
 def _parts(layout: Layout) -> Iterator[_Part]:
-    sites = layout.sites
     for gadget in layout.gadgets:
-        x, y = sites[gadget.atoms[0]]
-        shape = tuple((sites[atom][0] - x, sites[atom][1] - y) for atom in gadget.atoms)
-        optima = enumerate_optima(shape, gadget.weights)[1]
+        optima = gadget_optima(layout, gadget)
         masks = [sum((mask >> k & 1) << atom for k, atom in enumerate(gadget.atoms)) for mask in optima]
         yield _Part(gadget.atoms, masks)
     for wire in layout.wires:

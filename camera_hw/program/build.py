@@ -41,17 +41,18 @@ def build_program(
     pitch: float | None = None,
     tile: bool = False,
     check: bool = True,
+    propagate: bool = False,
 ) -> Program:
     """The program that asks the atoms for a row of the truth table that meets `pins`.
 
     `pins={}` leaves every port free, and None pins a single output to 1. `pitch`, in µm, overrides the
     chosen one. `check=False` waives the device's limits, for emulation only. The pulse undoes the gains and
-    offsets of a fitted `device`.
+    offsets of a fitted `device`. `propagate` leaves out the atoms that the pins fix through the gadgets.
     """
     device, schedule = load_device(device), load_schedule(schedule)
     pitch = schedule.pitch if pitch is None else pitch
     check_program_options(detuning, pitch)
-    query = pin(layout, pins)
+    query = pin(layout, pins, propagate=propagate)
     if query.decided:
         raise InputError(
             f"There is nothing to run: {query.reason}, so the answer is {query.decided}. "
@@ -85,6 +86,7 @@ def build_program(
         copies=copies,
         pitch=float(step),
         detuning=detuning,
+        propagate=query.propagated,
         checked=check,
         device=device,
         schedule=schedule,
@@ -128,9 +130,12 @@ def _register(
     # A layout that only an overridden pitch makes too large is left to the validator, which names the mend.
     loosest = min(float(pitch), device.safe_pitch)
     if check and not device.holds((width, height), len(lattice), loosest):
+        fewer = " --propagate leaves out the atoms that the pins fix." * (
+            bool(query.pins) and not query.propagated
+        )
         raise InputError(
             f"The layout is too large: it needs {too_large(device, (width, height), len(lattice), loosest)} "
-            "Compiling with --device searches for one that fits, and --backend exact takes any size."
+            f"Compiling with --device searches for one that fits, and --backend exact takes any size.{fewer}"
         )
     if len(lattice) > MAX_UNCHECKED_ATOMS:
         raise InputError(

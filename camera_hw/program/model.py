@@ -22,7 +22,7 @@ class Program(Displayed, Saved):
 
     A copy lists the query's atoms and then its anchors, whose `site_atoms` are None. A tiled program lists
     its sites copy by copy. `checked` is False when the device's limits were waived, which emulators honour
-    and hardware submission never does.
+    and hardware submission never does. With `propagate`, all atoms that the pins fix are left out.
     """
 
     VERSION: ClassVar[int] = 2
@@ -36,6 +36,7 @@ class Program(Displayed, Saved):
     copies: PositiveInt = 1
     pitch: PositiveFloat
     detuning: DetuningMode = "two-level"
+    propagate: bool = False
     checked: bool = True
     device: Device
     schedule: Schedule
@@ -66,7 +67,7 @@ class Program(Displayed, Saved):
 
     @property
     def query(self) -> Query:
-        return pin(self.layout, self.pins)
+        return pin(self.layout, self.pins, propagate=self.propagate)
 
     @property
     def hamiltonian(self) -> Hamiltonian:
@@ -86,3 +87,10 @@ class Program(Displayed, Saved):
     def needs_experimental(self) -> bool:
         """Whether the task must opt in to Braket's experimental capabilities."""
         return self.hamiltonian.local is not None or self.device.experimental_geometry
+
+
+def in_first_format(layout: Layout) -> tuple[Layout, set[str]]:
+    """The layout to dump, and the fields to leave out, so that a fingerprint matches those stored."""
+    if layout.pins is not None:
+        return layout, set()
+    return layout.model_copy(update={"format_version": 1}), {"pins", "conflict"}

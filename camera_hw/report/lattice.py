@@ -63,7 +63,8 @@ def draw_layout(ax: Axes, scene: Scene) -> None:
     ax.set_axis_off()
     set_title(ax, *_title(query, shot), rehearsal=scene.rehearsal)
     if not layout.atoms:
-        ax.text(0.5, 0.5, "The circuit simplifies to no atoms.", ha="center", transform=ax.transAxes)
+        why = "The circuit simplifies to no atoms." if layout.pins is None else "Propagation leaves no atoms."
+        ax.text(0.5, 0.5, why, ha="center", transform=ax.transAxes)
         return
     sites = np.array(layout.sites, dtype=float)
     pen = min(1.0, 24 / max(layout.window))  # thins the lines of a large layout
@@ -86,7 +87,10 @@ def _title(query: Query, shot: Shot | None) -> list[str]:
     layout = query.layout
     size = f"{counted(len(layout.atoms), 'atom')}, W* = {layout.reference_weight}"
     if len(query.atoms) < len(layout.atoms):
-        size += f"; pins leave {len(query.atoms):,}, target {query.target_weight}"
+        cause = "propagation leaves" if query.propagated else "pins leave"
+        size += f"; {cause} {len(query.atoms):,}, target {query.target_weight}"
+    elif layout.pins is not None:
+        size += "; for this query alone"
     if not shot or not layout.atoms:
         return [asked(query), size]
     return [asked(query), size, f"{shot.name}, {_reading(query, shot)}"]
@@ -104,6 +108,8 @@ def _reading(query: Query, shot: Shot) -> str:
         for port in layout.ports
         if port.atom is not None and port.name not in query.pins and (optimal or port.role == "input")
     }
+    bits |= {name: bit for name, bit in query.fixed_inputs.items() if name not in query.pins}
+    bits = {port.name: bits[port.name] for port in layout.ports if port.name in bits}
     verdict = f"weight {weight}, {'optimal' if optimal else 'not optimal'}"
     return f"{verdict}: {assignment(bits, layout.circuit.words)}" if bits else verdict
 
@@ -131,7 +137,8 @@ def _atoms(ax: Axes, query: Query, shot: Shot | None, sites: np.ndarray, pen: fl
     keys += [key("port", "s", "white")] * bool(ports)
     keys += [key("Rydberg", "o", VERMILION)] * bool(excited)
     keys += [key("not loaded", "x", INK, size=5)] * bool(missing)
-    return keys + [key("pinned away", "o", "white", PALE)] * (len(kept) < len(sites))
+    gone = "fixed, left out" if query.propagated else "pinned away"
+    return keys + [key(gone, "o", "white", PALE)] * (len(kept) < len(sites))
 
 
 def _anchor_sites(program: Program) -> np.ndarray:

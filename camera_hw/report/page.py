@@ -167,10 +167,10 @@ def _settings(scene: Scene, result: Result) -> Iterator[tuple[str, str]]:
         yield "Compiler", listed(scene.query.layout.settings) or "not recorded"
     if program := scene.program:
         named = {"device": program.device.name, "schedule": program.schedule.name}
-        anchors = {"anchors": program.anchors or None}
+        rare = {"anchors": program.anchors or None, "propagate": program.propagate or None}
         yield (
             "Program",
-            listed(named | program.model_dump(include={"copies", "pitch", "detuning", "checked"}) | anchors),
+            listed(named | program.model_dump(include={"copies", "pitch", "detuning", "checked"}) | rare),
         )
     if scene.bare:
         yield "Program", str(scene.bare)

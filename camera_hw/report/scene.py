@@ -101,7 +101,7 @@ def scene_of(source: Any, *, pins: Mapping[str, int] | None = None, shot: int | 
             f"A shot can be chosen only from shots, as `run` saves them, not from a {value.kind}."
         )
     if isinstance(value, Layout):
-        return Scene(pin(value, pins or {}))
+        return Scene(pin(value, (value.pins or {}) if pins is None else pins))
     if isinstance(value, Program):
         return Scene(value.query, value)
     if isinstance(value, BareProgram):
@@ -133,7 +133,8 @@ def _load(path: PathLike) -> Drawable:
 def _of_result(result: Result) -> Scene:
     query = result.program.query if result.program else None
     if result.layout and not query:
-        query = pin(result.layout, result.pins or {})
+        propagated = bool(result.propagation and result.propagation.used)
+        query = pin(result.layout, result.pins or {}, propagate=propagated)
     if not query or result.best_shot is None:
         return Scene(query, result.program, result, bare=result.bare)
     if not set(result.best_shot) <= set(range(len(query.layout.atoms))):

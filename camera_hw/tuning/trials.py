@@ -14,7 +14,7 @@ from camera_hw.decoding.decode import decode
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike, check_writable
 from camera_hw.program.build import build_program
-from camera_hw.program.model import DetuningMode, Program
+from camera_hw.program.model import DetuningMode, Program, in_first_format
 from camera_hw.program.validate import LimitError
 from camera_hw.saved import Saved, Value, explain
 from camera_hw.schedule.model import Schedule
@@ -87,7 +87,8 @@ class Bench:
 
         def build(schedule: Schedule, detuning: DetuningMode, pitch: float | None = None) -> Program:
             options: dict[str, Any] = {"device": base.device, "check": base.checked, "pitch": pitch}
-            return build_program(base.layout, base.pins, schedule=schedule, detuning=detuning, **options)
+            options |= {"schedule": schedule, "detuning": detuning, "propagate": base.propagate}
+            return build_program(base.layout, base.pins, **options)
 
         if base.detuning != "global":
             return build(adjusted(base, settings, levels), base.detuning)
@@ -144,15 +145,16 @@ class Ledger:
 
 
 def _identity(program: Program) -> str:
-    """The device is spelled as in its first format, where that will do, so that stored checkpoints match."""
+    """Device and layout are spelled as in their first formats, if they can be, so stored checkpoints match."""
     noise = program.device.noise
     unset = {
         name for name in _LATER_FIGURES if getattr(noise, name) == type(noise).model_fields[name].default
     }
     device = program.device.model_copy(update={"format_version": 1})
-    return program.model_copy(update={"device": device}).model_dump_json(
+    layout, later = in_first_format(program.layout)
+    return program.model_copy(update={"device": device, "layout": layout}).model_dump_json(
         include={"ahs", "detuning", "schedule", "device", "checked", "layout", "pins"},
-        exclude={"device": {"fit": True, "noise": unset}},
+        exclude={"device": {"fit": True, "noise": unset}, "layout": later},
     )
 
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from camera_hw.gadgets.king import enumerate_optima
 from camera_hw.layout.model import Layout
 from camera_hw.layout.mwis.optima import Optima
+from camera_hw.layout.propagation import gadget_optima
 from camera_hw.layout.query import Query
 
 METHOD = "CaDiCaL"
@@ -24,10 +24,10 @@ def search(query: Query, most: int, expired: Callable[[], bool]) -> Optima:
     """Up to `most` independent sets of the target weight, or the proof that there is none."""
     from pysat.solvers import Solver
 
-    layout, remaining = query.layout, set(query.atoms)
+    layout, remaining, excited = query.layout, set(query.atoms), set(query.excited)
     literals = _literals(layout)
     deleted = set(range(len(layout.atoms))) - remaining
-    pinned = [[literals[atom] if atom in query.excited else -literals[atom]] for atom in deleted]
+    pinned = [[literals[atom] if atom in excited else -literals[atom]] for atom in deleted]
     # The inputs fix every other atom, so ruling out their values rules out exactly one set.
     inputs = {abs(literals[p.atom]) for p in layout.ports if p.role == "input" and p.atom is not None}
     wanted = np.array([literals[atom] for atom in query.atoms], dtype=np.intp)
@@ -76,17 +76,16 @@ def _clauses(layout: Layout, literals: list[int]) -> Iterator[list[int]]:
         for a, b in pairwise(literals[atom] for atom in wire):
             if a != -b:
                 yield from ([a, b], [-a, -b])
-    sites = layout.sites
     for gadget in layout.gadgets:
-        x0, y0 = sites[gadget.atoms[0]]
-        shape = tuple((sites[atom][0] - x0, sites[atom][1] - y0) for atom in gadget.atoms)
         places = [gadget.atoms.index(atom) for atom in gadget.inputs]
-        optima = enumerate_optima(shape, gadget.weights)[1]
+        optima = gadget_optima(layout, gadget)
         # Any values of some inputs fix each atom on which the optima with those values agree.
         for values in product((None, 0, 1), repeat=len(places)):
             given = {k: bit for k, bit in zip(places, values, strict=True) if bit is not None}
             masks = [mask for mask in optima if all(mask >> k & 1 == bit for k, bit in given.items())]
             unless = [literals[gadget.atoms[k]] * (1 - 2 * bit) for k, bit in given.items()]
+            if not masks:  # a condition rules these values out
+                yield unless
             for k, atom in enumerate(gadget.atoms):
                 if k not in given and len(bits := {mask >> k & 1 for mask in masks}) == 1:
                     yield [*unless, literals[atom] if bits.pop() else -literals[atom]]

@@ -1,0 +1,39 @@
+"""What propagation did for a query, and whether it would have answered it without any atoms."""
+
+from camera_hw.decoding.result import Propagation
+from camera_hw.layout.query import Query, pin
+
+
+def propagation_of(query: Query) -> Propagation:
+    inputs, fixed = query.layout.circuit.inputs, query.fixed_inputs
+    free = len(query.free_inputs)
+    return Propagation(
+        used=query.propagated,
+        fixed_inputs=len(fixed.keys() - query.pins.keys()),
+        tied_inputs=len(inputs) - len(fixed) - free,
+        free_inputs=free,
+        decides=_decides(query),
+    )
+
+
+def _decides(query: Query) -> bool:
+    """On the layout or on the netlist. Empty pins ask for the truth table, which no verdict answers."""
+    from camera_hw.compiler.logic.propagation import propagate
+
+    if not query.pins:
+        return False
+    if query.decided or (not query.propagated and pin(query.layout, query.pins, propagate=True).decided):
+        return True
+    return propagate(query.layout.circuit, query.pins).verdict is not None
+
+
+def inputs_left(found: Propagation) -> str:
+    tied = f", {found.tied_inputs} tied to others" * bool(found.tied_inputs)
+    fixed = f"{found.fixed_inputs} input{'s' * (found.fixed_inputs != 1)}"
+    return f"fixed {fixed} beyond the pins{tied}, {found.free_inputs} left free"
+
+
+NO_SEARCH = (
+    "Propagation alone answers this query, so it is no test of a search. "
+    "`solve --propagate` on the circuit gives the answer without shots."
+)
