@@ -1,19 +1,23 @@
 """Circuit to certified layout."""
 
 import math
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Literal, get_args
 
 from camera_hw.arguments import typed
 from camera_hw.circuit.draft import Ceiling
 from camera_hw.circuit.netlist import Circuit
-from camera_hw.compiler.logic.network import to_network, two_input_gates
+from camera_hw.compiler.logic.network import Network, to_network, two_input_gates
+from camera_hw.compiler.logic.propagation import propagate
 from camera_hw.compiler.logic.rewrite import rewrite
 from camera_hw.device.profile import Device, load_device, too_large
 from camera_hw.errors import InputError
 from camera_hw.files import PathLike
-from camera_hw.gadgets.library import GadgetLibrary, load_gadgets
+from camera_hw.gadgets.library import GadgetLibrary, choices, load_gadgets
+from camera_hw.gadgets.matching import NOT_BOTH
 from camera_hw.layout.model import Layout
+from camera_hw.layout.query import checked_pins
 
 MAX_GATES = 1200
 MAX_PORTS = 10_000
@@ -36,6 +40,7 @@ _Detuning = Literal["two-level", "per-site", "global"]
 def compile_circuit(
     circuit: Circuit,
     *,
+    pins: Mapping[str, int] | None = None,
     device: Device | PathLike | None = None,
     gadgets: GadgetLibrary | PathLike = "default",
     simplify: bool = True,
@@ -49,13 +54,20 @@ def compile_circuit(
     With `device`, the layout must fit it. `simplify=False` keeps every gate. Time grows with `effort`, more
     of which never gives a worse layout; 0 skips the annealer. Attempts run on all cores, or on `executor`.
     The same seed and effort give the same layout wherever they run. `detuning="global"` leaves room for that
-    mode's anchors, which may take a few more atoms.
+    mode's anchors, which may take a few more atoms. With `pins`, they are propagated and the layout serves that
+    query alone: its optima are the query's solutions.
     """
     _check(circuit, seed, effort, detuning)
     anchored = detuning == "global"
     library, profile = load_gadgets(gadgets), None if device is None else load_device(device)
-    plain = to_network(circuit, simplify)
-    networks = (rewrite(plain), plain) if simplify else (plain,)
+    pins = checked_pins(circuit.inputs, circuit.outputs, pins) if pins else None
+    networks, conflict = _networks(circuit, pins, simplify), ""
+    if pins and 0 in networks[0].outputs:
+        conflict = "propagation finds that the pins contradict each other"
+    if pins and not choices(library, NOT_BOTH):
+        library = library.model_copy(
+            update={"gadgets": (*library.gadgets, choices(load_gadgets(), NOT_BOTH)[0].gadget)}
+        )
 
     from camera_hw.compiler.search import find_layout  # numba: not before the input has passed
 
@@ -69,9 +81,8 @@ def compile_circuit(
             "effort": float(effort),
             **({"detuning": detuning} if anchored else {}),  # the other modes share one layout
         }
-        return find_layout(
-            circuit, networks, library, window, int(seed), effort, executor, settings, anchored
-        )
+        fields = {"settings": settings, "pins": pins, "conflict": conflict}
+        return find_layout(circuit, networks, library, window, int(seed), effort, executor, anchored, fields)
 
     layout = search(profile)
     if profile and not profile.holds(layout.window, len(layout.atoms)):
@@ -85,6 +96,15 @@ def compile_circuit(
             "A higher --effort may shrink it; without --device, any size compiles, for --backend exact."
         )
     return layout
+
+
+def _networks(circuit: Circuit, pins: dict[str, int] | None, simplify: bool) -> tuple[Network, ...]:
+    """The rewritten form, if any, and then the plain one."""
+    if not pins:
+        plain = to_network(circuit, simplify)
+        return (rewrite(plain), plain) if simplify else (plain,)
+    reduced = [propagate(circuit, pins, rewritten) for rewritten in (True, False)[not simplify :]]
+    return tuple(each.network for each in sorted(reduced, key=lambda each: not each.verdict))
 
 
 def _check(circuit: Circuit, seed: int, effort: float, detuning: str) -> None:

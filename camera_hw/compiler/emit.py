@@ -1,6 +1,7 @@
 """A finished draft as the fields of a Layout, which certifies itself when it is made."""
 
 from collections import Counter
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from camera_hw.gadgets.king import Site
 
 
 def emit(
-    circuit: Circuit, netlist: Netlist, draft: Draft, catalogue: Catalogue, settings: dict[str, Any]
+    circuit: Circuit, netlist: Netlist, draft: Draft, catalogue: Catalogue, pins: dict[str, int] | None
 ) -> dict[str, Any]:
     every = draft.sites(catalogue)
     if len(every):
@@ -35,7 +36,7 @@ def emit(
         weight.update(dict(zip(atoms, weights, strict=True)))
         total += match.gadget.optimum
         slots = [atom[SLOT] for atom in shape]
-        inputs = [atoms[slots.index(slot)] for slot in range(len(match.gadget.rows).bit_length() - 1)]
+        inputs = [atoms[slots.index(slot)] for slot in range(match.inputs)]
         outputs = [atom for atom, slot in zip(atoms, slots, strict=True) if slot >= 0 and atom not in inputs]
         gadgets.append(
             {
@@ -63,11 +64,16 @@ def emit(
             total += len(wire) - 1
             wires.append(wire)
 
-    ports = [_port(name, "input", 2 * net, carriers) for net, name in enumerate(circuit.inputs, 1)]
-    ports += [
-        _port(name, "output", literal, carriers)
-        for name, literal in zip(circuit.outputs, netlist.outputs, strict=True)
-    ]
+    ports: list[dict[str, Any]] = []
+    taken: set[int | None] = set()
+    for name, literal in zip(circuit.inputs, netlist.inputs, strict=True):
+        ports.append(_port(name, "input", literal, carriers, taken))
+        taken.add(ports[-1]["atom"])
+    for k, name in enumerate(circuit.outputs):
+        if pins:
+            ports.append({"name": name, "role": "output", "atom": None, "constant": pins.get(name)})
+        else:
+            ports.append(_port(name, "output", netlist.outputs[k], carriers, ()))
     return {
         "atoms": [{"x": x, "y": y, "weight": weight[k]} for k, (x, y) in enumerate(sites)],
         "reference_weight": total,
@@ -75,17 +81,22 @@ def emit(
         "gadgets": gadgets,
         "wires": wires,
         "circuit": circuit,
-        "settings": settings,
     }
 
 
 def _port(
-    name: str, role: str, literal: int, carriers: dict[int, list[tuple[bool, int, int, int]]]
+    name: str,
+    role: str,
+    literal: int,
+    carriers: dict[int, list[tuple[bool, int, int, int]]],
+    taken: Container[int | None],
 ) -> dict[str, Any]:
     """Prefer an atom of the driving gate that is excited for a 1: pinning it to 1 deletes the most atoms."""
     if literal >> 1 not in carriers:
-        return {"name": name, "role": role, "atom": None, "constant": literal if role == "output" else None}
+        return {"name": name, "role": role, "atom": None, "constant": literal if literal < 2 else None}
     _, negated, _, atom = min(
-        (read, flip ^ literal & 1, *rest) for read, flip, *rest in carriers[literal >> 1]
+        (read, flip ^ literal & 1, *rest)
+        for read, flip, *rest in carriers[literal >> 1]
+        if rest[-1] not in taken
     )
     return {"name": name, "role": role, "atom": atom, "negated": bool(negated)}

@@ -36,17 +36,22 @@ def find_layout(
     seed: int,
     effort: float,
     executor: Executor | None,
-    settings: dict[str, Any],
     anchored: bool,
+    fields: dict[str, Any],
 ) -> Layout:
-    """If `anchored`, and the smallest layout is short of room for anchors, a second search prices that."""
+    """If `anchored`, and the smallest layout is short of room for anchors, a second search prices that.
+
+    `fields` are those of the layout that do not depend on its atoms.
+    """
 
     def emitted(netlist: Netlist, draft: Draft) -> dict[str, Any]:
-        return emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), settings)
+        return emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), fields["pins"]) | fields
 
     if not networks[0].nodes and all(output <= 1 for output in networks[0].outputs):
         nothing = Draft(*new_tables(0, 0), np.zeros((0, 2), dtype=np.int64), 0)
-        return Layout.model_validate(emitted(Netlist((), tuple(networks[0].outputs)), nothing))
+        return Layout.model_validate(
+            emitted(Netlist((), networks[0].input_literals, tuple(networks[0].outputs)), nothing)
+        )
     budget = budget_for(len(networks[0].nodes))
     groups, survivors = _scaled(budget, effort)
     stop = Event()
@@ -55,8 +60,8 @@ def find_layout(
         with progress.task(label, groups * sum(survivors)) as advance:
             finalists = _race(search, pool, groups, survivors, advance)
         pairs = ((attempt, emitted(attempt.netlist, attempt.draft)) for attempt in finalists)
-        best, fields = min(pairs, key=lambda pair: _negated_outputs(pair[1]["ports"]))
-        return best, Layout.model_validate(fields)  # certifying every finalist is slow with many ports
+        best, found = min(pairs, key=lambda pair: _negated_outputs(pair[1]["ports"]))
+        return best, Layout.model_validate(found)  # certifying every finalist is slow with many ports
 
     plain = Search(networks, library, window, budget, seed, effort > 0, None if executor else stop)
     label = "Placing atoms" + " (first run: building the compiler, about 20 s)" * is_cold(run_moves)

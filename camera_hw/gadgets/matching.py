@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import combinations, permutations, product
+from itertools import combinations, product
 from typing import NamedTuple
 
+from camera_hw.circuit.netlist import truth_columns
 from camera_hw.gadgets.contract import Gadget
 from camera_hw.gadgets.king import STEPS, Site
 
@@ -17,19 +18,26 @@ _FAN_OUT_ATOMS = 4  # what two more wires on a signal cost when a separate fan-o
 class Logic(NamedTuple):
     """Outputs as truth tables: bit m is the value when input k is bit k of m.
 
-    Its signals are numbered as *slots*: the inputs, then the outputs.
+    Its signals are numbered as *slots*: the inputs, then the outputs. A *condition* has no outputs, and
+    no optimum for the rows that are `forbidden`.
     """
 
     inputs: int
     tables: tuple[int, ...] = ()
+    forbidden: int = 0
 
     @property
     def slots(self) -> int:
         return self.inputs + len(self.tables)
 
+    @property
+    def rows(self) -> int:
+        return (1 << self.inputs) - self.forbidden.bit_count()
+
 
 COPY = Logic(1)  # a fan-out, or a lone free bit
 CROSSING = Logic(2)
+NOT_BOTH = Logic(2, forbidden=0b1000)
 
 
 class Match(NamedTuple):
@@ -42,6 +50,7 @@ class Match(NamedTuple):
     slots: tuple[int, ...]
     negated: tuple[int, ...]
     taps: tuple[int, ...]
+    inputs: int
 
     def offers(self, demand: Sequence[int]) -> bool:
         """Whether each slot has as many taps as `demand` asks."""
@@ -69,17 +78,17 @@ def exits(sites: tuple[Site, ...]) -> tuple[int, ...]:
 
 def matches(gadget: Gadget, logic: Logic) -> list[Match]:
     """Every way in which the gadget's pins carry all the slots of `logic`, each perhaps negated."""
-    if len(gadget.rows) != 1 << logic.inputs:
+    if len(gadget.rows) != logic.rows:
         return []
     ones = (1 << len(gadget.rows)) - 1
-    column = {pin: int("".join(row[k] for row in gadget.rows), 2) for k, pin in enumerate(gadget.pins)}
+    column, columns = _columns(gadget.pins, gadget.rows)
     found = []
-    for signals in _readings(frozenset(min(bits, bits ^ ones) for bits in column.values()), logic):
+    for signals in _readings(columns, logic):
         meaning = {bits ^ ones * flip: (slot, flip) for slot, bits in enumerate(signals) for flip in (0, 1)}
         read = [meaning.get(column.get(atom, -1), (-1, 0)) for atom in range(len(gadget.sites))]
         slots, negated = zip(*read, strict=True)
         taps = tuple(atom for atom in _around(gadget.sites, gadget.weights) if slots[atom] >= 0)
-        found.append(Match(gadget, slots, negated, taps))
+        found.append(Match(gadget, slots, negated, taps, logic.inputs))
     if logic == CROSSING:
         return [match for match in found if 0 in match.facing((0, 0, 1, 1))]
     return found
@@ -98,19 +107,36 @@ def apply_table(table: int, inputs: Sequence[int], ones: int) -> int:
 
 
 @cache
+def _columns(pins: tuple[int, ...], rows: tuple[str, ...]) -> tuple[dict[int, int], frozenset[int]]:
+    """Each pin's value across the optima, and the distinct signals among them."""
+    column = {pin: int("".join(row[k] for row in rows), 2) for k, pin in enumerate(pins)}
+    return column, frozenset(min(bits, bits ^ (1 << len(rows)) - 1) for bits in column.values())
+
+
+@cache
 def _readings(columns: frozenset[int], logic: Logic) -> list[tuple[int, ...]]:
     """Each slot's value across the optima, for every choice of input pins that works."""
-    rows = 1 << logic.inputs
-    ones = (1 << rows) - 1
-    balanced = sorted(bits for bits in columns if 2 * bits.bit_count() == rows)
+    ones, every_row = (1 << logic.rows) - 1, (1 << (1 << logic.inputs)) - 1
+    allowed = every_row ^ logic.forbidden
+    # How many optima excite a pin rules out most choices at once.
+    needed = [
+        _minority(table & allowed, logic.rows) for table in (*truth_columns(logic.inputs), *logic.tables)
+    ]
+    able = [sorted(bits for bits in columns if _minority(bits, logic.rows) == count) for count in needed]
     found = []
-    for chosen in permutations(balanced, logic.inputs):
-        if all(apply_table(1 << row, chosen, ones) for row in range(rows)):
+    for chosen in product(*able[: logic.inputs]) if all(able) else ():
+        spelled = {tuple(bits >> k & 1 for bits in chosen) for k in range(logic.rows)}
+        if len(spelled) == logic.rows and len(set(chosen)) == len(chosen):
             for inputs in product(*((bits, bits ^ ones) for bits in chosen)):
                 outputs = tuple(apply_table(table, inputs, ones) for table in logic.tables)
-                if all(min(bits, bits ^ ones) in columns for bits in outputs):
+                held = all(min(bits, bits ^ ones) in columns for bits in outputs)
+                if held and not apply_table(logic.forbidden, inputs, ones):
                     found.append(inputs + outputs)
     return found
+
+
+def _minority(bits: int, rows: int) -> int:
+    return min(bits.bit_count(), rows - bits.bit_count())
 
 
 @cache

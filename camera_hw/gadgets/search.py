@@ -9,7 +9,7 @@ from camera_hw.circuit.netlist import truth_columns
 from camera_hw.errors import InputError
 from camera_hw.gadgets.contract import Gadget, optimal_rows
 from camera_hw.gadgets.library import GadgetLibrary
-from camera_hw.gadgets.matching import COPY, CROSSING, Logic, Match, matches, rank, worthwhile
+from camera_hw.gadgets.matching import COPY, CROSSING, NOT_BOTH, Logic, Match, matches, rank, worthwhile
 
 MAX_SEARCH_ATOMS = 12
 MAX_SEARCH_INPUTS = 4
@@ -27,6 +27,18 @@ _LIBRARY_LOGIC = {
     "and3": (Logic(3, (0b10000000,)), 10),
     "and-or": (Logic(3, (0b11111000,)), 10),
     "mux": (Logic(3, (0b11001010,)), 11),
+    "three-ands": (Logic(2, (0b1000, 0b0100, 0b0010)), 9),
+    "not-both": (NOT_BOTH, 7),
+    # Conditions on three signals that fix none of them, and tie no two together.
+    "clause": (Logic(3, forbidden=0b00000001), 9),
+    "two-clauses": (Logic(3, forbidden=0b00001001), 9),
+    "not-all-equal": (Logic(3, forbidden=0b10000001), 8),
+    "two-pairs": (Logic(3, forbidden=0b00000111), 7),
+    "pair-and-clause": (Logic(3, forbidden=0b10000011), 8),
+    "three-clauses": (Logic(3, forbidden=0b00101001), 9),
+    "at-most-one": (Logic(3, forbidden=0b11101000), 7),
+    "chain": (Logic(3, forbidden=0b00011011), 7),
+    "exactly-one": (Logic(3, forbidden=0b11101001), 7),
 }
 
 
@@ -65,10 +77,11 @@ def search_library() -> GadgetLibrary:
     """Regenerate the default library."""
     candidates: dict[str, list[Match]] = {name: [] for name in _LIBRARY_LOGIC}
     largest = max(most for _, most in _LIBRARY_LOGIC.values())
-    with progress.task("Searching shapes", largest - 3) as advance:
-        for atoms in range(4, largest + 1):
+    with progress.task("Searching shapes", largest - 2) as advance:
+        for atoms in range(3, largest + 1):
             wanted = {name: logic for name, (logic, most) in _LIBRARY_LOGIC.items() if atoms <= most}
-            for shape in _shapes(atoms, tuple(1 << logic.inputs for logic in wanted.values()), solid=True):
+            optima = tuple(logic.rows for logic in wanted.values())
+            for shape in _shapes(atoms, optima, solid=True):
                 for name, logic in wanted.items():
                     candidates[name] += matches(shape, logic)
             advance(1)

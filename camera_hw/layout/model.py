@@ -41,7 +41,8 @@ class Layout(Displayed, Saved):
 
     @model_validator(mode="after")
     def _certify(self) -> Self:
-        certify(self.circuit, self.atoms, self.ports, self.gadgets, self.wires, self.reference_weight)
+        parts = self.atoms, self.ports, self.gadgets, self.wires
+        certify(self.circuit, *parts, self.reference_weight, self.pins, bool(self.conflict))
         return self
 
     def __str__(self) -> str:

@@ -22,7 +22,7 @@ class Port(Value):
     """A port's bit is its atom's occupation XOR `negated`.
 
     `atom` is None for an unused input, and for a constant output, which sets `constant`. In a layout for
-    one query, no output has an atom, each pinned or fixed port sets `constant`, and inputs may share an atom.
+    one query, no output has an atom, and each pinned or fixed port sets `constant`.
     """
 
     name: str

@@ -27,13 +27,21 @@ class Node(NamedTuple):
 
 @dataclass
 class Network:
-    """With `simplify`, no trivial or duplicate gate is added. Constants always fold: no atom holds one."""
+    """With `simplify`, no trivial or duplicate gate is added. Constants always fold: no atom holds one.
+
+    The network of one query has `sources`, the literal that each input became. Its outputs must all be 1.
+    """
 
     inputs: int
     simplify: bool = True
     nodes: dict[int, Node] = field(default_factory=dict)
     outputs: list[int] = field(default_factory=list)
+    sources: tuple[int, ...] | None = None
     _known: dict[Node, int] = field(default_factory=dict)
+
+    @property
+    def input_literals(self) -> tuple[int, ...]:
+        return self.sources or tuple(range(2, 2 * self.inputs + 1, 2))
 
     def gate(self, xor: bool, a: int, b: int) -> int:
         """The literal of `a XOR b` or `a AND b`."""
@@ -66,7 +74,7 @@ class Network:
         """A copy without dead, trivial or duplicate gates."""
         current = self
         while True:
-            fresh = Network(self.inputs)
+            fresh = Network(self.inputs, sources=self.sources)
             literal = {node: 2 * node for node in range(self.inputs + 1)}
             for number in current.cone(output >> 1 for output in current.outputs):
                 xor, a, b = current.nodes[number]
