@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from zlib import crc32
 
 import numpy as np
@@ -91,12 +92,10 @@ class Samples:
         """The lane of each input port. One that is neither fixed nor used reads 0."""
         query = self.query
         place = {atom: k for k, atom in enumerate(query.atoms)}
-        lanes = {}
-        for port in query.layout.ports[: len(query.layout.circuit.inputs)]:
-            if port.atom in place:
+        lanes = {name: self.constant(query.fixed_inputs.get(name, 0)) for name in query.layout.circuit.inputs}
+        for port in chain.from_iterable(query.free_inputs):
+            if port.atom is not None:
                 lanes[port.name] = self.lanes[place[port.atom]] ^ self.constant(port.negated)
-            else:
-                lanes[port.name] = self.constant(query.fixed_inputs.get(port.name, 0))
         return lanes
 
     @cached_property

@@ -145,7 +145,7 @@ class Ledger:
 
 
 def _identity(program: Program) -> str:
-    """Device and layout are spelled as in their first formats, if they can be, so stored checkpoints match."""
+    """Device and layout keep their first formats, where those will do, so that stored checkpoints match."""
     noise = program.device.noise
     unset = {
         name for name in _LATER_FIGURES if getattr(noise, name) == type(noise).model_fields[name].default

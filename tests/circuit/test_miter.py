@@ -29,8 +29,8 @@ def test_a_counterexample_is_shown_under_each_circuits_names():
     assert tables(miter(a, b, by_position=True)) == {"differ": "0001"}
     assert compare(a, b, {"a": 1, "b": 0}, by_position=True).differing == ()
     assert compare(a, b, {"a": 1, "b": 1}, by_position=True).model_dump() == {
-        "a": {"inputs": {"a": 1, "b": 1}, "outputs": {"s": 0, "c": 1}},
-        "b": {"inputs": {"x": 1, "y": 1}, "outputs": {"t": 1, "d": 1}},
+        "a": {"inputs": {"a": 1, "b": 1}, "outputs": {"s": 0, "c": 1}, "words": {}},
+        "b": {"inputs": {"x": 1, "y": 1}, "outputs": {"t": 1, "d": 1}, "words": {}},
         "differing": (("s", "t"),),
     }
 
