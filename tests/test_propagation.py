@@ -163,7 +163,7 @@ def test_the_window_is_judged_on_the_atoms_that_remain():
         every &= signal
     layout = cam.compile_circuit(cam.build_circuit({"all": every, "y": (a & b) ^ c}), effort=0)
     pins = {"all": 1, "y": 1, "c": 1}
-    with pytest.raises(InputError, match="too large.*--propagate"):
+    with pytest.raises(InputError, match=r"too large.*--propagate"):
         cam.build_program(layout, pins)
     assert cam.build_program(layout, pins, propagate=True).checked
 
@@ -197,7 +197,7 @@ def test_a_layout_for_one_query_takes_no_other_and_is_never_read_as_a_code():
     layout = cam.Layout.load(SAMPLES / "layout-v2.json")
     assert cam.pin(layout) == cam.pin(layout, layout.pins) and cam.pin(layout).propagated
     for pins in ({}, {"O1": 0}):
-        with pytest.raises(InputError, match="compiled for O1=1 O2=0 alone.*compile the circuit again"):
+        with pytest.raises(InputError, match=r"compiled for O1=1 O2=0 alone.*compile the circuit again"):
             cam.solve(layout, pins)
     result = cam.solve(layout, shots=100, seed=1, noise=True, repair=True, tile=True)
     assert result.corrected is None and any("no corrected reading" in note for note in result.notes)
