@@ -1,6 +1,5 @@
 """The units of parallel work. Each depends on its arguments alone, so any worker gives the same result."""
 
-import random
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from threading import Event
@@ -13,8 +12,7 @@ from camera_hw.compiler.anneal.cooling import Cycle, Score, cool
 from camera_hw.compiler.anneal.draft import Draft
 from camera_hw.compiler.construct import construct, kinds_of
 from camera_hw.compiler.dice import new_dice
-from camera_hw.compiler.logic.mapping import Netlist, map_cells
-from camera_hw.compiler.logic.network import Network
+from camera_hw.compiler.logic.cells import Netlist
 from camera_hw.compiler.plan.planner import plan_tiles
 from camera_hw.gadgets.library import GadgetLibrary
 
@@ -32,6 +30,7 @@ class Budget(NamedTuple):
     moves: int
     temperature: tuple[float, float]
     pull: tuple[float, float]
+    netlists: int = 5
 
 
 def budget_for(gates: int) -> Budget:
@@ -51,13 +50,14 @@ class Attempt(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """What all attempts share. `networks` are equivalent forms of the circuit, the most promising first.
+    """What all attempts share. `plain` and the `netlists` are equivalent, the most promising first.
 
     `stop` reaches only our own threads; on the caller's executor an attempt runs to its end. `anchored`
     prices the room for anchors.
     """
 
-    networks: tuple[Network, ...]
+    plain: Netlist
+    netlists: tuple[Netlist, ...]
     library: GadgetLibrary
     window: tuple[int, int] | None
     budget: Budget
@@ -92,14 +92,12 @@ class Search:
         return Attempt(score, netlist, draft)
 
     def _mapped(self, lane: int) -> Netlist:
-        """Taking every merge is usually best, and surely if no wire is left. Half of the lanes vary it."""
-        rng = random.Random(f"{self.seed}/{lane}")
-        merged = map_cells(self.networks[0], self.library, 1, random.Random(0))
+        """Every fourth lane takes the plain netlist, and the others take turns."""
         if self.anchored and lane % 2:  # three-input gadgets hold light atoms in pockets that wires close
-            return map_cells(self.networks[0], self.library, 1, rng, cones=False)
-        if lane % 4 < 2 or not merged.has_wires:
-            return merged
-        return map_cells(self.networks[-1 if lane % 8 == 7 else 0], self.library, 0.6, rng)
+            return self.plain
+        if lane % 4 == 1 and self.netlists[0].has_wires:
+            return self.plain
+        return self.netlists[(lane - (lane + 2) // 4) % min(len(self.netlists), self.budget.netlists)]
 
     def _checkpoint(self) -> None:
         if self.stop and self.stop.is_set():

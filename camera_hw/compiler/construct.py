@@ -10,7 +10,8 @@ from camera_hw.compiler.anneal import board as b
 from camera_hw.compiler.anneal.catalogue import DECK, STUBS, catalogue
 from camera_hw.compiler.anneal.draft import Draft, mount, new_tables, snapshot
 from camera_hw.compiler.dice import new_dice
-from camera_hw.compiler.logic.mapping import Netlist, missing_gadget
+from camera_hw.compiler.logic.cells import Netlist
+from camera_hw.compiler.logic.mapping import missing_gadget
 from camera_hw.compiler.plan.planner import Plan
 from camera_hw.gadgets.library import GadgetLibrary, choices
 from camera_hw.gadgets.matching import COPY, CROSSING, Logic
@@ -129,7 +130,12 @@ def _pattern(library: GadgetLibrary, logic: Logic, sides: Sides, size: int) -> _
     wired = {side: wanted for side, wanted in enumerate(sides) if wanted}
     demand = [sum(slot == wanted for wanted, _ in wired.values()) for slot in range(logic.slots)]
     own = catalogue(library, (logic,))
-    able = [STUBS + k for k, match in enumerate(own.matches) if match.offers(demand)]
+    ring = [slot for slot, _ in wired.values()]
+    able = [
+        STUBS + k
+        for k, match in enumerate(own.matches)
+        if match.offers(demand) and (len(set(ring)) < 4 or ring[2] in match.facing(ring))
+    ]
     if not able:
         return None
     deck = np.concatenate([own.decks[0, np.isin(own.decks[0], able)][:: DECK // 256], able])

@@ -10,7 +10,7 @@ from camera_hw.circuit.netlist import Circuit
 from camera_hw.compiler.anneal import board as b
 from camera_hw.compiler.anneal.catalogue import DEGREE, NEGATED, SLOT, STUBS, Catalogue, atom_order
 from camera_hw.compiler.anneal.draft import Draft
-from camera_hw.compiler.logic.mapping import Netlist
+from camera_hw.compiler.logic.cells import Netlist
 from camera_hw.gadgets.king import Site
 
 

@@ -20,12 +20,15 @@ from camera_hw.compiler.anneal.moves import run_moves
 from camera_hw.compiler.attempts import Attempt, Budget, Search, budget_for
 from camera_hw.compiler.construct import kinds_of
 from camera_hw.compiler.emit import emit
-from camera_hw.compiler.logic.mapping import Netlist
+from camera_hw.compiler.logic.cells import Netlist
+from camera_hw.compiler.logic.choices import netlists
 from camera_hw.compiler.logic.network import Network
 from camera_hw.gadgets.library import GadgetLibrary
 from camera_hw.jit import is_cold
 from camera_hw.layout.model import Layout
 from camera_hw.workers import gather, workers
+
+_DRAWS = 32  # of forms and merges, where that takes little time
 
 
 def find_layout(
@@ -54,6 +57,7 @@ def find_layout(
         )
     budget = budget_for(len(networks[0].nodes))
     groups, survivors = _scaled(budget, effort)
+    starts = netlists(networks, library, seed, _DRAWS if effort and len(networks[0].nodes) <= 100 else 0)
     stop = Event()
 
     def winner(search: Search, label: str) -> tuple[Attempt, Layout]:
@@ -63,7 +67,7 @@ def find_layout(
         best, found = min(pairs, key=lambda pair: _negated_outputs(pair[1]["ports"]))
         return best, Layout.model_validate(found)  # certifying every finalist is slow with many ports
 
-    plain = Search(networks, library, window, budget, seed, effort > 0, None if executor else stop)
+    plain = Search(*starts, library, window, budget, seed, effort > 0, None if executor else stop)
     label = "Placing atoms" + " (first run: building the compiler, about 20 s)" * is_cold(run_moves)
     with workers(executor, stop) as pool:
         smallest, layout = winner(plain, label)

@@ -22,6 +22,10 @@ class GadgetLibrary(Saved):
     name: str
     gadgets: tuple[Gadget, ...]
 
+    def __hash__(self) -> int:
+        """The compiler's caches ask for this all the time, and hashing every gadget is slow."""
+        return hash((self.name, len(self.gadgets)))
+
     def save(self, path: PathLike) -> None:
         """Write the library as JSON, one gadget to a line."""
         head = json.dumps(self.model_dump(exclude={"gadgets"})).removesuffix("}")
@@ -45,10 +49,27 @@ def load_gadgets(library: GadgetLibrary | PathLike = "default") -> GadgetLibrary
 
 @cache
 def _shipped(name: str) -> GadgetLibrary:
-    return GadgetLibrary.load(_SHIPPED / f"{name}.json")
+    """Checking each gadget would slow every start. The tests do that, and the certificate for those in use."""
+    fields = json.loads((_SHIPPED / f"{name}.json").read_text())
+    gadgets = (
+        Gadget.model_construct(
+            **each
+            | {key: tuple(each[key]) for key in ("weights", "pins", "rows")}
+            | {"sites": tuple(map(tuple, each["sites"]))}
+        )
+        for each in fields["gadgets"]
+    )
+    return GadgetLibrary.model_construct(name=fields["name"], gadgets=tuple(gadgets))
+
+
+@cache
+def readings(library: GadgetLibrary, logic: Logic) -> list[Match]:
+    """Every way in which the library computes some logic, the smallest gadgets first."""
+    found = (match for gadget in library.gadgets for match in matches(gadget, logic))
+    return sorted(found, key=lambda match: len(match.slots))
 
 
 @cache
 def choices(library: GadgetLibrary, logic: Logic) -> list[Match]:
     """The library's worthwhile ways to compute some logic."""
-    return worthwhile((match for gadget in library.gadgets for match in matches(gadget, logic)), logic)
+    return worthwhile(readings(library, logic), logic)

@@ -57,13 +57,32 @@ class Match(NamedTuple):
         tapped = [self.slots[atom] for atom in self.taps]
         return all(tapped.count(slot) >= wires for slot, wires in enumerate(demand))
 
+    def rings(self, wired: Sequence[int]) -> set[tuple[int, ...]]:
+        """The orders round the gadget in which these slots can each take a wire, all at once."""
+        return {
+            ring
+            for taps in combinations(self.taps, len(wired))
+            if sorted(ring := tuple(self.slots[atom] for atom in taps)) == sorted(wired)
+            and _have_room(self.gadget.sites, taps)
+        }
+
     def facing(self, four: Sequence[int]) -> set[int]:
         """When these four slots each take a wire, which of the others can lie opposite the first."""
-        found = set()
-        for ring in combinations([self.slots[atom] for atom in self.taps], 4):
-            if sorted(ring) == sorted(four):
-                found.add(ring[ring.index(four[0]) ^ 2])
-        return found
+        return {ring[ring.index(four[0]) ^ 2] for ring in self.rings(four)}
+
+
+@cache
+def _have_room(sites: tuple[Site, ...], taps: tuple[int, ...]) -> bool:
+    """Whether a wire can leave each of the taps without touching the others."""
+    ways = exits(sites)
+    firsts = [
+        [(sites[tap][0] + dx, sites[tap][1] + dy) for k, (dx, dy) in enumerate(STEPS) if ways[tap] >> k & 1]
+        for tap in taps
+    ]
+    return any(
+        all(max(abs(x - u), abs(y - v)) > 1 for (x, y), (u, v) in combinations(atoms, 2))
+        for atoms in product(*firsts)
+    )
 
 
 @cache
@@ -84,11 +103,17 @@ def matches(gadget: Gadget, logic: Logic) -> list[Match]:
     column, columns = _columns(gadget.pins, gadget.rows)
     found = []
     for signals in _readings(columns, logic):
-        meaning = {bits ^ ones * flip: (slot, flip) for slot, bits in enumerate(signals) for flip in (0, 1)}
-        read = [meaning.get(column.get(atom, -1), (-1, 0)) for atom in range(len(gadget.sites))]
-        slots, negated = zip(*read, strict=True)
-        taps = tuple(atom for atom in _around(gadget.sites, gadget.weights) if slots[atom] >= 0)
-        found.append(Match(gadget, slots, negated, taps, logic.inputs))
+        # Slots that carry one signal, as twin gates do, share out its atoms. Each gets one at least.
+        meanings = defaultdict(list)
+        for (slot, bits), flip in product(enumerate(signals), (0, 1)):
+            meanings[bits ^ ones * flip].append((slot, flip))
+        for read in product(
+            *(meanings.get(column.get(atom, -1), [(-1, 0)]) for atom in range(len(gadget.sites)))
+        ):
+            slots, negated = zip(*read, strict=True)
+            if set(slots) >= set(range(logic.slots)):
+                taps = tuple(atom for atom in taps_of(gadget.sites, gadget.weights) if slots[atom] >= 0)
+                found.append(Match(gadget, slots, negated, taps, logic.inputs))
     if logic == CROSSING:
         return [match for match in found if 0 in match.facing((0, 0, 1, 1))]
     return found
@@ -140,7 +165,7 @@ def _minority(bits: int, rows: int) -> int:
 
 
 @cache
-def _around(sites: tuple[Site, ...], weights: tuple[int, ...]) -> list[int]:
+def taps_of(sites: tuple[Site, ...], weights: tuple[int, ...]) -> list[int]:
     """Atoms with room for a wire and for its weight, by the angle at which the wire leaves."""
     centre_x, centre_y = (sum(axis) / len(sites) for axis in zip(*sites, strict=True))
     angles = {}

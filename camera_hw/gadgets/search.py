@@ -1,5 +1,6 @@
 """Find gadgets: enumerate shapes, solve for weights, and keep those whose contract is the logic wanted."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations, count
 
@@ -9,7 +10,17 @@ from camera_hw.circuit.netlist import truth_columns
 from camera_hw.errors import InputError
 from camera_hw.gadgets.contract import Gadget, optimal_rows
 from camera_hw.gadgets.library import GadgetLibrary
-from camera_hw.gadgets.matching import COPY, CROSSING, NOT_BOTH, Logic, Match, matches, rank, worthwhile
+from camera_hw.gadgets.matching import (
+    COPY,
+    CROSSING,
+    NOT_BOTH,
+    Logic,
+    Match,
+    matches,
+    rank,
+    taps_of,
+    worthwhile,
+)
 
 MAX_SEARCH_ATOMS = 12
 MAX_SEARCH_INPUTS = 4
@@ -40,6 +51,7 @@ _LIBRARY_LOGIC = {
     "chain": (Logic(3, forbidden=0b00011011), 7),
     "exactly-one": (Logic(3, forbidden=0b11101001), 7),
 }
+_THREE_FREE_BITS = Logic(3)
 
 
 @typed
@@ -76,6 +88,7 @@ def search_gadgets(
 def search_library() -> GadgetLibrary:
     """Regenerate the default library."""
     candidates: dict[str, list[Match]] = {name: [] for name in _LIBRARY_LOGIC}
+    clusters: list[Gadget] = []
     largest = max(most for _, most in _LIBRARY_LOGIC.values())
     with progress.task("Searching shapes", largest - 2) as advance:
         for atoms in range(3, largest + 1):
@@ -84,13 +97,45 @@ def search_library() -> GadgetLibrary:
             for shape in _shapes(atoms, optima, solid=True):
                 for name, logic in wanted.items():
                     candidates[name] += matches(shape, logic)
+                clusters += [shape] * bool(matches(shape, _THREE_FREE_BITS))
             advance(1)
     named = {_gadget("", ((0, 0), (1, 0)), (1, 1), (0, 1)): "not"}
     for name, (logic, _) in _LIBRARY_LOGIC.items():
         fresh = {match.gadget for match in worthwhile(candidates[name], logic)} - named.keys()
         named.update((gadget, f"{name}-{k}") for gadget, k in zip(sorted(fresh, key=rank), count(1)))
+    fresh_clusters = (gadget for gadget in _unbeaten(clusters) if gadget not in named)
+    named.update([(gadget, f"cluster-{k}") for k, gadget in enumerate(fresh_clusters, 1)])
     gadgets = tuple(gadget.model_copy(update={"name": name}) for gadget, name in named.items())
     return GadgetLibrary(name="default", gadgets=gadgets)
+
+
+def _unbeaten(shapes: list[Gadget]) -> Iterator[Gadget]:
+    """Gadgets of three inputs, for clusters of gates. One is left out if a smaller one, or two of its own
+    size, hold all its signals and have as many taps on each.
+    """
+    kept: list[tuple[int, set[int], Counter[int]]] = []
+    for shape in sorted(shapes, key=rank):
+        offers = [_signals(match) for match in matches(shape, _THREE_FREE_BITS)]
+        rivals = [
+            atoms
+            for atoms, held, tapped in kept
+            if any(held >= own_held and tapped >= own_tapped for own_held, own_tapped in offers)
+        ]
+        if len(rivals) < 2 and set(rivals) <= {len(shape.sites)}:
+            kept.append((len(shape.sites), *offers[0]))
+            yield shape
+
+
+def _signals(match: Match) -> tuple[set[int], Counter[int]]:
+    """The truth tables, up to negation, of all the atoms and of those that can take a wire."""
+    rows, inputs = match.gadget.rows, [match.slots.index(slot) for slot in range(match.inputs)]
+    places = [sum((int(row[a]) ^ match.negated[a]) << k for k, a in enumerate(inputs)) for row in rows]
+    tables = [
+        sum(int(bit) << place for bit, place in zip(bits, places, strict=True))
+        for bits in zip(*rows, strict=True)
+    ]
+    tables = [min(table, table ^ (1 << len(rows)) - 1) for table in tables]
+    return set(tables), Counter(tables[atom] for atom in taps_of(match.gadget.sites, match.gadget.weights))
 
 
 @typed

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from camera_hw.compiler.logic.mapping import MAX_WIRED_SLOTS, Netlist, gadget_atoms
+from camera_hw.compiler.logic.cells import Netlist
+from camera_hw.compiler.logic.mapping import MAX_WIRED_SLOTS, gadget_atoms
 from camera_hw.compiler.plan import moves
 from camera_hw.compiler.plan.reshape import compacted, squeezed, stretched
 from camera_hw.compiler.plan.tiles import (
