@@ -92,9 +92,7 @@ def check(query, wanted):
     assert spelled_rows(query, sets) == wanted
     assert luck(query).value == len(wanted) / 2**found.free_inputs
     pinned = len(query.pins.keys() & query.layout.circuit.inputs)
-    assert pinned + found.fixed_inputs + found.tied_inputs + found.free_inputs == len(
-        query.layout.circuit.inputs
-    )
+    assert pinned + found.fixed_inputs + found.free_inputs == len(query.layout.circuit.inputs)
     if query.decided:
         return "met"
     by_clauses = search(query, 100, lambda: False).sets
@@ -124,20 +122,22 @@ def test_on_a_circuit_the_optima_are_the_solutions():
 
 
 @pytest.mark.parametrize(
-    ("text", "outcome", "tied", "free"),
+    "text",
     [
-        ("a ^ b", "met", 1, 1),
-        ("(a ^ b) & ~(b ^ c) & (d ^ e)", "met", 3, 2),
-        ("(a ^ b) & (b | c | d) & (~a | ~c | e)", "open", 1, 4),
-        ("(a ^ b) & (c | d) & (~c | e)", "open", 1, 4),
+        "a ^ b",
+        "(a ^ b) & ~(b ^ c) & (d ^ e)",
+        "(a ^ b) & (b | c | d) & (~a | ~c | e)",
+        "(a ^ b) & (b ^ c) & (a ^ c)",
+        "(a ^ b) & (b ^ c) & ~(a ^ c)",
+        "(a ^ (b & c)) & (b ^ (a | d))",
     ],
 )
-def test_tied_inputs_move_together(text, outcome, tied, free):
+def test_a_pinned_xor_is_a_wire_of_atoms_and_each_input_keeps_its_own(text):
     circuit = cam.read_circuit(text)
-    query = cam.pin(cam.compile_circuit(circuit, pins={"out": 1}, effort=0))
-    assert check(query, solutions(circuit, query.pins)) == outcome
-    found = cam.solve(query.layout, backend="exact").propagation
-    assert (found.tied_inputs, found.free_inputs) == (tied, free)
+    query = cam.pin(cam.compile_circuit(circuit, pins={"out": 1}, effort=0.01, simplify=False))
+    assert check(query, solutions(circuit, query.pins)) == "open"
+    assert len({port.atom for port in query.free_inputs}) == len(circuit.inputs)
+    assert not [gadget for gadget in query.layout.gadgets if gadget.name.startswith("xor")]
 
 
 @pytest.mark.parametrize(("total", "carry"), list(product((0, 1), repeat=2)))

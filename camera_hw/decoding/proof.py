@@ -53,16 +53,14 @@ def settle(query: Query) -> Result:
 def _witnesses(samples: Samples, count: int | None, loose: bool = False) -> dict[str, Any]:
     """The samples' inputs, with every value of those that no atom carries, or if `loose` of all free ones."""
     query, circuit = samples.query, samples.query.layout.circuit
-    free = [tied for tied in query.free_inputs if loose or tied[0].atom is None]
+    free = [port for port in query.free_inputs if loose or port.atom is None]
     column = {name: k for k, name in enumerate(circuit.inputs)}
     total = count << len(free) if count and count.bit_length() + len(free) < 64 else None
     most = min(MAX_WITNESSES, 1 + _LISTED_BITS // max(1, len(query.layout.ports)))
     numbers = np.arange(min(samples.count << len(free), most))
     rows = samples.input_rows(np.ones(samples.count, dtype=bool))[numbers % samples.count]
-    for place, tied in enumerate(reversed(free)):
-        bits = numbers // samples.count >> min(place, 62) & 1
-        for port in tied:
-            rows[:, column[port.name]] = bits ^ (port.negated != tied[0].negated)
+    for place, port in enumerate(reversed(free)):
+        rows[:, column[port.name]] = numbers // samples.count >> min(place, 62) & 1
     witnesses, _ = tally(circuit, rows)
     for witness in witnesses:
         ports = witness.inputs | witness.outputs

@@ -5,13 +5,10 @@ from camera_hw.layout.query import Query, pin
 
 
 def propagation_of(query: Query) -> Propagation:
-    inputs, fixed = query.layout.circuit.inputs, query.fixed_inputs
-    free = len(query.free_inputs)
     return Propagation(
         used=query.propagated,
-        fixed_inputs=len(fixed.keys() - query.pins.keys()),
-        tied_inputs=len(inputs) - len(fixed) - free,
-        free_inputs=free,
+        fixed_inputs=len(query.fixed_inputs.keys() - query.pins.keys()),
+        free_inputs=len(query.free_inputs),
         decides=_decides(query),
     )
 
@@ -28,9 +25,8 @@ def _decides(query: Query) -> bool:
 
 
 def inputs_left(found: Propagation) -> str:
-    tied = f", {found.tied_inputs} tied to others" * bool(found.tied_inputs)
     fixed = f"{found.fixed_inputs} input{'s' * (found.fixed_inputs != 1)}"
-    return f"fixed {fixed} beyond the pins{tied}, {found.free_inputs} left free"
+    return f"fixed {fixed} beyond the pins, {found.free_inputs} left free"
 
 
 NO_SEARCH = (

@@ -100,14 +100,13 @@ class Anchors(Value):
 
 
 class Propagation(Value):
-    """The unpinned inputs: those fixed before the atoms ran, those tied to another, and those left free.
+    """The unpinned inputs: those fixed before the atoms ran, and those left free.
 
     `decides` is whether propagation alone answers the query, be it `used` or not.
     """
 
     used: bool
     fixed_inputs: int
-    tied_inputs: int
     free_inputs: int
     decides: bool
 

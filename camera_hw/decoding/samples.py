@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 from zlib import crc32
 
 import numpy as np
@@ -93,7 +92,7 @@ class Samples:
         query = self.query
         place = {atom: k for k, atom in enumerate(query.atoms)}
         lanes = {name: self.constant(query.fixed_inputs.get(name, 0)) for name in query.layout.circuit.inputs}
-        for port in chain.from_iterable(query.free_inputs):
+        for port in query.free_inputs:
             if port.atom is not None:
                 lanes[port.name] = self.lanes[place[port.atom]] ^ self.constant(port.negated)
         return lanes

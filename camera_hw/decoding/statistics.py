@@ -82,34 +82,19 @@ def _none_in(trials: float) -> float:
 
 
 def luck(query: Query) -> Rate | None:
-    """The `random_rate` of a query. What propagation fixed or tied is granted to the guesser too."""
-    circuit = query.layout.circuit
-    if not query.propagated:
-        return random_rate(circuit, query.pins)
-    tied = {
-        port.name: (first.name, port.negated != first.negated)
-        for first, *others in query.free_inputs
-        for port in others
-    }
-    return random_rate(circuit, query.pins | query.fixed_inputs, tied)
+    """The `random_rate` of a query. What propagation fixed is granted to the guesser too."""
+    return random_rate(query.layout.circuit, query.pins | (query.fixed_inputs if query.propagated else {}))
 
 
-def random_rate(
-    circuit: Circuit, pins: Mapping[str, int], tied: Mapping[str, tuple[str, bool]] | None = None
-) -> Rate | None:
-    """How often uniformly random bits on the unpinned inputs meet the pins. Exact for few inputs.
-
-    A `tied` input copies the one that it names, or with True negates it.
-    """
-    tied = tied or {}
-    free = [name for name in circuit.inputs if name not in pins and name not in tied]
+def random_rate(circuit: Circuit, pins: Mapping[str, int]) -> Rate | None:
+    """How often uniformly random bits on the unpinned inputs meet the pins. Exact for few inputs."""
+    free = [name for name in circuit.inputs if name not in pins]
     exhaustive = len(free) <= EXHAUSTIVE_INPUTS
     rows = 1 << min(len(free), EXHAUSTIVE_INPUTS)
     rng = random.Random(0)
     columns = truth_columns(len(free)) if exhaustive else [rng.getrandbits(rows) for _ in free]
     met = ones = (1 << rows) - 1
     lanes = {name: ones * bit for name, bit in pins.items()} | dict(zip(free, columns, strict=True))
-    lanes |= {name: lanes[leader] ^ ones * opposite for name, (leader, opposite) in tied.items()}
     nets = circuit.simulate(lanes, ones)
     for name, bit in pins.items():
         met &= nets[name] if bit else ~nets[name]

@@ -5,7 +5,7 @@ what is fixed, and fix the atoms on which the rest agree. A part is looked at ag
 gets fixed, so the time is linear in the layout.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,11 +19,6 @@ class _Part(NamedTuple):
 
     atoms: tuple[int, ...]
     optima: tuple[int, ...]
-
-    @property
-    def copies(self) -> bool:
-        """Whether each of its atoms tells all the others, as on a wire or in a fan-out."""
-        return len(self.optima) == 2 and self.optima[0] ^ self.optima[1] == (1 << len(self.atoms)) - 1
 
 
 def spread(layout: Layout, given: Mapping[int, int]) -> dict[int, int] | None:
@@ -45,30 +40,6 @@ def spread(layout: Layout, given: Mapping[int, int]) -> dict[int, int] | None:
                 fixed[atom] = bits.pop()
                 waiting += users[atom]
     return fixed
-
-
-def only_copies(layout: Layout) -> bool:
-    """Whether every part just copies a signal, so that nothing is computed or ruled out."""
-    return all(part.copies for part in _parts(layout))
-
-
-def signals(layout: Layout, starts: Iterable[int]) -> dict[int, tuple[int, bool]]:
-    """For each atom that copies one of `starts`: the first such start, and whether they are opposite."""
-    beside: list[list[tuple[int, bool]]] = [[] for _ in layout.atoms]
-    for atoms, (mask, _) in (part for part in _parts(layout) if part.copies):
-        for k, atom in enumerate(atoms):
-            flip = bool((mask >> k ^ mask) & 1)
-            beside[atoms[0]].append((atom, flip))
-            beside[atom].append((atoms[0], flip))
-    found: dict[int, tuple[int, bool]] = {}
-    for start in starts:
-        waiting = [(start, False)]
-        while waiting:
-            atom, opposite = waiting.pop()
-            if atom not in found:
-                found[atom] = start, opposite
-                waiting += [(other, opposite != flip) for other, flip in beside[atom]]
-    return found
 
 
 def gadget_optima(layout: Layout, gadget: PlacedGadget) -> tuple[int, ...]:

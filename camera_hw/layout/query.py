@@ -12,7 +12,7 @@ from camera_hw.gadgets.king import king_edges
 from camera_hw.layout.model import Layout
 from camera_hw.layout.parts import Port
 from camera_hw.layout.pins import checked_pins as checked_pins
-from camera_hw.layout.propagation import only_copies, signals, spread
+from camera_hw.layout.propagation import spread
 
 
 @dataclass(frozen=True)
@@ -60,18 +60,8 @@ class Query:
         return fixed
 
     @cached_property
-    def free_inputs(self) -> list[list[Port]]:
-        """The other inputs. Those in one list are tied: they are one signal, and are read from one atom."""
-        ports = [port for port in self._inputs if port.name not in self.fixed_inputs]
-        carriers = [port.atom for port in ports if port.atom is not None]
-        leaders = {} if self.layout.pins is None else signals(self.layout, carriers)
-        groups: dict[int | str, list[Port]] = {}
-        for port in ports:
-            if port.atom in leaders:
-                atom, opposite = leaders[port.atom]
-                port = port.model_copy(update={"atom": atom, "negated": port.negated != opposite})
-            groups.setdefault(port.name if port.atom is None else port.atom, []).append(port)
-        return list(groups.values())
+    def free_inputs(self) -> list[Port]:
+        return [port for port in self._inputs if port.name not in self.fixed_inputs]
 
     @property
     def _inputs(self) -> tuple[Port, ...]:
@@ -112,14 +102,7 @@ def _own_query(layout: Layout, pins: Mapping[str, int] | None) -> Query:
     query = Query(layout, own, tuple(range(len(layout.atoms))), (), layout.reference_weight, propagated=True)
     if layout.conflict:
         return replace(query, decided="unsat", reason=layout.conflict)
-    query = _propagated(query, {})
-    if query.decided or not only_copies(layout):
-        return query
-    # The atoms only carry tied inputs. Unless the ties contradict each other, either value of each will do.
-    zeros = {tied[0].atom: 0 for tied in query.free_inputs if tied[0].atom is not None}
-    if len(spread(layout, zeros) or ()) == len(layout.atoms):
-        return replace(query, decided="sat", reason="propagation leaves no condition on the inputs")
-    return query
+    return _propagated(query, {})
 
 
 def occupations(layout: Layout, bits: Mapping[str, int]) -> dict[int, int]:

@@ -135,7 +135,7 @@ def _in_words(result: Result) -> list[str]:
 def _chance_of_one(query: Query) -> float:
     """How often random bits spell one given witness. An input without an atom always reads the same."""
     if query.propagated:
-        return 0.5 ** sum(tied[0].atom is not None for tied in query.free_inputs)
+        return 0.5 ** sum(port.atom is not None for port in query.free_inputs)
     inputs = (port for port in query.layout.ports if port.role == "input")
     return 0.5 ** sum(port.atom is not None and port.name not in query.pins for port in inputs)
 
