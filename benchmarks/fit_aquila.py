@@ -10,7 +10,7 @@ import tomli_w
 
 from benchmarks.measured import DATA, files, fit_global, fit_local
 from camera_hw.device.profile import Provenance
-from camera_hw.files import write_atomic
+from camera_hw.support.files import write_atomic
 
 PROFILE = Path(__file__).resolve().parents[1] / "devices" / "aquila.toml"
 MARK = "# benchmarks/fit_aquila.py writes everything below this line.\n"

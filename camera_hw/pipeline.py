@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager
 from typing import Any
 
-from camera_hw.arguments import typed
 from camera_hw.backends.options import BACKENDS
 from camera_hw.backends.run import check_options, run
 from camera_hw.circuit.builder import Signal, build_circuit
@@ -20,13 +19,21 @@ from camera_hw.decoding.proof import prove, settle
 from camera_hw.decoding.result import Equivalence, Result
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable, warn
-from camera_hw.files import MAX_FILE_BYTES, PathLike, decode_text, opens_with_brace, parse_json, read_bytes
 from camera_hw.gadgets.library import GadgetLibrary
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, checked_pins, pin
 from camera_hw.program.build import build_program, check_program_options
 from camera_hw.program.model import DetuningMode, Program
 from camera_hw.schedule.model import Schedule, load_schedule
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import (
+    MAX_FILE_BYTES,
+    PathLike,
+    decode_text,
+    opens_with_brace,
+    parse_json,
+    read_bytes,
+)
 
 Source = Circuit | Signal | Layout | PathLike
 

@@ -9,9 +9,9 @@ import camera_hw
 
 ROOT = Path(camera_hw.__file__).parent
 STAGES = [
-    *("errors", "arguments", "exact_decimal", "progress", "workers", "jit", "display", "files", "saved"),
-    *("circuit", "gadgets", "layout", "device", "compiler", "schedule", "program", "shots", "backends"),
-    *("decoding", "jobs", "measured", "calibration", "tuning", "pipeline", "report", "cli", "__main__"),
+    *("errors", "support", "circuit", "gadgets", "layout", "device", "compiler", "schedule", "program"),
+    *("shots", "backends", "decoding", "jobs", "measured", "calibration", "tuning", "pipeline", "paper"),
+    *("report", "cli", "__main__"),
 ]
 
 

@@ -10,7 +10,7 @@ import tracemalloc
 import pytest
 
 from camera_hw.errors import CameraWarning, InputError
-from camera_hw.files import (
+from camera_hw.support.files import (
     check_writable,
     decode_text,
     read_bytes,

@@ -10,8 +10,8 @@ from camera_hw.backends.emulator.wave import Atoms
 from camera_hw.backends.pulse import Steps
 from camera_hw.device.interactions import interactions
 from camera_hw.device.profile import Device, Noise
-from camera_hw.jit import kernel
 from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.support.jit import kernel
 
 _NEIGHBOUR_REACH = 1.5  # times the closest spacing, which takes in a square lattice's diagonals
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camera_hw import progress
 from camera_hw.backends.noise import after_idling, draw_images, draw_loading
 from camera_hw.backends.samples import Samples
 from camera_hw.backends.threads import run_all
 from camera_hw.device.profile import Device
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.workers import gather
+from camera_hw.support import progress
+from camera_hw.support.workers import gather
 
 _BATCHES = 64  # the most that an executor is sent: a remote worker sets up its solver once for each
 

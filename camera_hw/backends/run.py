@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from camera_hw.arguments import typed
 from camera_hw.backends.options import ACCURACIES, BACKENDS, MAX_SHOTS
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable
-from camera_hw.files import PathLike, find_preset
 from camera_hw.program.bare import BareProgram, as_program
 from camera_hw.program.build import OPT_OUT
 from camera_hw.program.compensation import as_played, is_calibrated
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.validate import check_limits
 from camera_hw.shots.model import Shots, carrying, filling_of
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import PathLike, find_preset
 
 __all__ = ["ACCURACIES", "BACKENDS", "check_options", "run"]
 

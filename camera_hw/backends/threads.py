@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from typing import TypeVar
 
-from camera_hw.progress import Advance
-from camera_hw.workers import workers
+from camera_hw.support.progress import Advance
+from camera_hw.support.workers import workers
 
 T = TypeVar("T")
 

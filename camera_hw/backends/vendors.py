@@ -11,7 +11,6 @@ from decimal import Decimal
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from camera_hw import progress
 from camera_hw.backends import memory
 from camera_hw.backends.emulator.basis import MAX_ATOMS, make_cut
 from camera_hw.backends.emulator.plan import SMALL_REGISTER, USE_MPS, make_plan
@@ -21,6 +20,7 @@ from camera_hw.backends.samples import Samples
 from camera_hw.device.interactions import interactions
 from camera_hw.errors import InputError, RunError, printable, warn
 from camera_hw.program.hamiltonian import Hamiltonian, Series
+from camera_hw.support import progress
 
 # A pair is forbidden if its interaction exceeds the highest detuning by this many peak Rabi frequencies.
 _BLOCKADE = {"fast": 6, "standard": 8, "high": 40}

@@ -8,8 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from camera_hw import progress
-from camera_hw.arguments import typed
 from camera_hw.backends.emulator.plan import compile_kernels
 from camera_hw.calibration.measurements import Source, Task, measurements, read_tasks
 from camera_hw.calibration.parameters import LOADING, NAMES, PARAMETERS
@@ -17,8 +15,10 @@ from camera_hw.calibration.prediction import MAX_ATOMS, Prediction
 from camera_hw.calibration.regression import ROUNDS, regress
 from camera_hw.device.profile import Device, Noise, Provenance, load_device
 from camera_hw.errors import InputError, printable
-from camera_hw.files import PathLike
-from camera_hw.workers import workers
+from camera_hw.support import progress
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import PathLike
+from camera_hw.support.workers import workers
 
 
 class Comparison(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 from camera_hw.backends.noise import draw_lone_atoms
 from camera_hw.backends.pulse import Steps
 from camera_hw.device.profile import Device
-from camera_hw.jit import kernel
 from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.support.jit import kernel
 
 _PAIRS = 256  # of realisations with opposite errors
 

@@ -11,7 +11,6 @@ import numpy as np
 from camera_hw.backends.clusters import clusters, copies
 from camera_hw.decoding.result import Result
 from camera_hw.errors import InputError, printable
-from camera_hw.files import PathLike, read_json
 from camera_hw.jobs.model import Job
 from camera_hw.jobs.results import job_shots
 from camera_hw.jobs.store import list_jobs
@@ -20,6 +19,7 @@ from camera_hw.program.tiling import MAX_RESIDUAL
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.bloqade import is_bloqade_batch
 from camera_hw.shots.readers.read import read_shots
+from camera_hw.support.files import PathLike, read_json
 
 Source = Shots | Result | Job | PathLike
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 
-from camera_hw.arguments import typed
 from camera_hw.device.profile import Device, load_device
-from camera_hw.exact_decimal import exact, snap
-from camera_hw.files import PathLike
 from camera_hw.program.bare import BareProgram
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 from camera_hw.program.validate import check_limits
+from camera_hw.support.arguments import typed
+from camera_hw.support.exact_decimal import exact, snap
+from camera_hw.support.files import PathLike
 
 SHOTS = 70  # for each program. With 16 atoms in a shot, a density is then good to 0.015.
 

@@ -15,7 +15,7 @@ from scipy.optimize import brentq, lsq_linear
 from camera_hw.calibration.parameters import DRIFT, PARAMETERS
 from camera_hw.calibration.prediction import Prediction
 from camera_hw.device.profile import Noise
-from camera_hw.workers import gather
+from camera_hw.support.workers import gather
 
 ROUNDS = 7
 _FRESH_SLOPES = (0, 3)  # the rounds that take new slopes of clusters, which is most of the work

@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 
-from camera_hw.arguments import typed
 from camera_hw.circuit.draft import ONE, ZERO, Draft, Names, Net, listed, quoted
 from camera_hw.circuit.netlist import Circuit, Op
 from camera_hw.errors import InputError
+from camera_hw.support.arguments import typed
 
 _serials = itertools.count()
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from pydantic import computed_field, model_validator
 
-from camera_hw.arguments import typed
 from camera_hw.circuit.draft import ZERO, Draft, Names, Net, listed, quoted
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.circuit.words import assignment, numbers, words_of
 from camera_hw.errors import InputError, warn
-from camera_hw.saved import Value
+from camera_hw.support.arguments import typed
+from camera_hw.support.saved import Value
 
 
 class PortValues(Value):

@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from camera_hw.circuit.words import Words, words_of
 from camera_hw.errors import InputError
-from camera_hw.saved import Value
+from camera_hw.support.saved import Value
 
 Op = Literal["AND", "OR", "XOR", "NAND", "NOR", "XNOR", "BUF", "NOT", "CONST0", "CONST1"]
 

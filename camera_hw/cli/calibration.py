@@ -11,7 +11,7 @@ from camera_hw.cli import options as opt
 from camera_hw.cli.plot import picture_format
 from camera_hw.cli.terminal import emit
 from camera_hw.errors import InputError
-from camera_hw.files import check_writable, write_atomic
+from camera_hw.support.files import check_writable, write_atomic
 
 if TYPE_CHECKING:
     from camera_hw.calibration.fit import Fit

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from camera_hw.circuit.words import written
 from camera_hw.errors import InputError, printable
-from camera_hw.files import check_writable
+from camera_hw.support.files import check_writable
 
 Command = TypeVar("Command", bound=Callable[..., None])
 

@@ -39,9 +39,9 @@ def plot(
     """Draw a layout, program, shots or result as a .png, .svg or .pdf file."""
     format = picture_format(output)
 
-    from camera_hw.files import write_atomic
     from camera_hw.report.plot import plot
     from camera_hw.report.style import render
+    from camera_hw.support.files import write_atomic
 
     figure = plot(file, what or None, pins=opt.parse_pins(pins, False), shot=shot)
     write_atomic(output, render(figure, format))

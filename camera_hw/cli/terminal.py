@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from camera_hw.errors import CameraWarning, printable
-from camera_hw.progress import Advance, reporting
+from camera_hw.support.progress import Advance, reporting
 
 
 def emit(document: Mapping[str, Any], text: str, *, as_json: bool) -> None:

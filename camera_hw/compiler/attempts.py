@@ -13,7 +13,7 @@ from camera_hw.compiler.anneal.draft import Draft
 from camera_hw.compiler.construct import construct, kinds_of
 from camera_hw.compiler.dice import new_dice
 from camera_hw.compiler.logic.cells import Netlist
-from camera_hw.compiler.plan.planner import plan_tiles
+from camera_hw.compiler.plan.planner import Plan, plan_tiles
 from camera_hw.gadgets.library import GadgetLibrary
 
 _QUICK_PLAN_MOVES = 10  # per cell, at effort 0
@@ -22,24 +22,31 @@ _MOST_MOVES = 2_500_000  # in one round, which keeps the largest circuits to min
 
 
 class Budget(NamedTuple):
-    """Groups of attempts at effort 1, the attempts that each keeps per round, and moves per cell or node."""
+    """Groups of attempts at effort 1, and the attempts that each keeps in each round.
+
+    An attempt starts from the best of so many `plans`, each of one of the best `netlists`. Moves are per cell or
+    node, and grow by `growth` from round to round.
+    """
 
     groups: int
     survivors: tuple[int, ...]
+    netlists: int
+    plans: int
     plan_moves: int
     moves: int
+    growth: float
     temperature: tuple[float, float]
     pull: tuple[float, float]
-    netlists: int = 5
 
 
 def budget_for(gates: int) -> Budget:
     """Small circuits gain most from many starts, and large ones from going on with a few."""
     if gates <= 16:
-        return Budget(4, (6, 3, 2), 600, 5000, (1.3, 0.3), (0.08, 0.01))
+        return Budget(4, (6, 3, 2), 5, 1, 600, 5000, 1, (1.3, 0.3), (0.08, 0.01))
     if gates <= 36:
-        return Budget(2, (8, 4, 2, 2), 1000, 5000, (1.0, 0.35), (0.25, 0.05))
-    return Budget(1, (2,) * 8, max(200, 40_000 // gates), max(900, 150_000 // gates), (1.0, 0.3), (1.5, 0.1))
+        return Budget(2, (5, 3, 2, 1), 24, 7, 400, 4000, 2, (1.0, 0.42), (0.12, 0.015))
+    plan_moves, moves = max(200, 40_000 // gates), max(900, 150_000 // gates)
+    return Budget(1, (2,) * 8, 1, 1, plan_moves, moves, 1, (1.0, 0.3), (1.5, 0.1))
 
 
 class Attempt(NamedTuple):
@@ -72,13 +79,12 @@ class Search:
         if attempt:
             netlist, draft = attempt.netlist, attempt.draft
         else:
-            netlist = self._mapped(lane)
-            work = len(netlist.cells) * (budget.plan_moves if self.anneal else _QUICK_PLAN_MOVES)
-            draft = construct(
-                netlist, plan_tiles(netlist, self.library, dice, work, self._checkpoint), self.library
-            )
-        per_node = budget.moves if netlist.has_wires else _UNWIRED_MOVES
-        moves = min(per_node * len(draft.nodes), _MOST_MOVES) * self.anneal
+            plans = budget.plans if self.anneal else 1
+            starts = (self._planned(lane * plans + k, dice) for k in range(plans))
+            netlist, plan = min(starts, key=lambda start: start[1].cost)
+            draft = construct(netlist, plan, self.library)
+        per_node = budget.moves * budget.growth**round_number if netlist.has_wires else _UNWIRED_MOVES
+        moves = min(int(per_node * len(draft.nodes)), _MOST_MOVES) * self.anneal
         return self._cooled(netlist, draft, moves, dice)
 
     def judged(self, attempt: Attempt) -> Attempt:
@@ -91,13 +97,14 @@ class Search:
         score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint, self.anchored)
         return Attempt(score, netlist, draft)
 
-    def _mapped(self, lane: int) -> Netlist:
-        """Every fourth lane takes the plain netlist, and the others take turns."""
-        if self.anchored and lane % 2:  # three-input gadgets hold light atoms in pockets that wires close
-            return self.plain
-        if lane % 4 == 1 and self.netlists[0].has_wires:
-            return self.plain
-        return self.netlists[(lane - (lane + 2) // 4) % min(len(self.netlists), self.budget.netlists)]
+    def _planned(self, start: int, dice: np.ndarray) -> tuple[Netlist, Plan]:
+        """Every fourth start takes the plain netlist, and the others take turns."""
+        netlist = self.netlists[(start - (start + 2) // 4) % min(len(self.netlists), self.budget.netlists)]
+        # Three-input gadgets hold light atoms in pockets that wires close, where no anchor reaches.
+        if start % 2 if self.anchored else start % 4 == 1 and netlist.has_wires:
+            netlist = self.plain
+        work = len(netlist.cells) * (self.budget.plan_moves if self.anneal else _QUICK_PLAN_MOVES)
+        return netlist, plan_tiles(netlist, self.library, dice, work, self._checkpoint)
 
     def _checkpoint(self) -> None:
         if self.stop and self.stop.is_set():

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Literal, get_args
 
-from camera_hw.arguments import typed
 from camera_hw.circuit.draft import Ceiling
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.compiler.logic.network import Network, to_network, two_input_gates
@@ -13,11 +12,12 @@ from camera_hw.compiler.logic.propagation import propagate
 from camera_hw.compiler.logic.rewrite import rewrite
 from camera_hw.device.profile import Device, load_device, too_large
 from camera_hw.errors import InputError
-from camera_hw.files import PathLike
 from camera_hw.gadgets.library import GadgetLibrary, choices, load_gadgets
 from camera_hw.gadgets.matching import NOT_BOTH
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import checked_pins
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import PathLike
 
 MAX_GATES = 1200
 MAX_PORTS = 10_000

@@ -4,7 +4,7 @@ from typing import Any
 
 from numba import types
 
-from camera_hw.jit import F, kernel
+from camera_hw.support.jit import F, kernel
 
 # A kernel that Python calls.
 entry = kernel(_nrt=False, no_cfunc_wrapper=True)

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from camera_hw import progress
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.compiler.anneal.catalogue import catalogue
 from camera_hw.compiler.anneal.draft import Draft, new_tables
@@ -24,9 +23,10 @@ from camera_hw.compiler.logic.cells import Netlist
 from camera_hw.compiler.logic.choices import netlists
 from camera_hw.compiler.logic.network import Network
 from camera_hw.gadgets.library import GadgetLibrary
-from camera_hw.jit import is_cold
 from camera_hw.layout.model import Layout
-from camera_hw.workers import gather, workers
+from camera_hw.support import progress
+from camera_hw.support.jit import is_cold
+from camera_hw.support.workers import gather, workers
 
 _DRAWS = 32  # of forms and merges, where that takes little time
 

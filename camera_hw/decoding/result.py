@@ -5,11 +5,11 @@ from typing import Any, ClassVar, Literal, Self, cast
 from pydantic import PositiveFloat
 
 from camera_hw.circuit.miter import Comparison, PortValues
-from camera_hw.display import Displayed
 from camera_hw.layout.model import Layout
 from camera_hw.program.bare import BareProgram
 from camera_hw.program.model import Program
-from camera_hw.saved import Saved, Value
+from camera_hw.support.display import Displayed
+from camera_hw.support.saved import Saved, Value
 
 Verdict = Literal["sat", "unsat", "unknown"]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from camera_hw.device.profile import Device, Limits, LocalLimits
 from camera_hw.errors import InputError
-from camera_hw.exact_decimal import exact
+from camera_hw.support.exact_decimal import exact
 
 # Powers of ten from SI to µm or µs, to rad/µs, to rad/µs², and to rad/µs·µm⁶.
 _MICRO, _RATE, _SLEW, _C6 = 6, -6, -12, 30

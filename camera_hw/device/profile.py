@@ -4,11 +4,11 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
 
-from camera_hw.arguments import typed
 from camera_hw.errors import InputError
-from camera_hw.exact_decimal import exact, snap
-from camera_hw.files import PathLike, find_preset, read_toml
-from camera_hw.saved import SavedToml, Value
+from camera_hw.support.arguments import typed
+from camera_hw.support.exact_decimal import exact, snap
+from camera_hw.support.files import PathLike, find_preset, read_toml
+from camera_hw.support.saved import SavedToml, Value
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Share = Probability

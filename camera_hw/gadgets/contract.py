@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from camera_hw.gadgets.king import Site, enumerate_optima
-from camera_hw.saved import Value
+from camera_hw.support.saved import Value
 
 MAX_GADGET_ATOMS = 20
 

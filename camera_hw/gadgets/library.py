@@ -5,12 +5,12 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from camera_hw.arguments import typed
 from camera_hw.errors import InputError
-from camera_hw.files import PathLike, write_atomic
 from camera_hw.gadgets.contract import Gadget
 from camera_hw.gadgets.matching import Logic, Match, matches, worthwhile
-from camera_hw.saved import Saved
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import PathLike, write_atomic
+from camera_hw.support.saved import Saved
 
 _SHIPPED = Path(__file__).parent / "libraries"
 

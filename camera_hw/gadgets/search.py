@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations, count
 
-from camera_hw import progress
-from camera_hw.arguments import typed
 from camera_hw.circuit.netlist import truth_columns
 from camera_hw.errors import InputError
 from camera_hw.gadgets.contract import Gadget, optimal_rows
@@ -21,6 +19,8 @@ from camera_hw.gadgets.matching import (
     taps_of,
     worthwhile,
 )
+from camera_hw.support import progress
+from camera_hw.support.arguments import typed
 
 MAX_SEARCH_ATOMS = 12
 MAX_SEARCH_INPUTS = 4

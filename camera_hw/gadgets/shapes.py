@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from camera_hw.gadgets.king import Site
-from camera_hw.jit import kernel
+from camera_hw.support.jit import kernel
 
 MAX_ATOMS = 13
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from camera_hw.device.profile import load_device
 from camera_hw.errors import InputError, RunError, printable
-from camera_hw.files import read_bytes
 from camera_hw.jobs.address import Address, is_address, parse_addresses
 from camera_hw.jobs.aws import JOB_TAG, Aws
 from camera_hw.jobs.aws_errors import ServiceError
@@ -18,6 +17,7 @@ from camera_hw.jobs.store import Record, list_jobs
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.merge import merge_shots
+from camera_hw.support.files import read_bytes
 
 __all__ = ["fetch_shots", "is_address"]
 

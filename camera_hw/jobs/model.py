@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field, NonNegativeFloat, PositiveInt
 
-from camera_hw.saved import Saved, Value
+from camera_hw.support.saved import Saved, Value
 
 JOB_ID = r"[a-z0-9][a-z0-9-]{0,63}"
 BRAKET_MEMORY = timedelta(days=90)  # after this, Braket has forgotten a task

@@ -10,7 +10,6 @@ from camera_hw.decoding.propagation import NO_SEARCH, propagation_of
 from camera_hw.device.capabilities import device_from_capabilities
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, RunError, printable
-from camera_hw.exact_decimal import exact
 from camera_hw.jobs.availability import paused_until, queue_size, usable_window
 from camera_hw.jobs.aws import Aws
 from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
@@ -21,7 +20,8 @@ from camera_hw.program.bare import AnyProgram, BareProgram
 from camera_hw.program.ceiling import Ceiling, ceiling
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.validate import check_limits
-from camera_hw.saved import Value
+from camera_hw.support.exact_decimal import exact
+from camera_hw.support.saved import Value
 
 
 class Quote(Value):

@@ -3,7 +3,6 @@
 from typing import Any
 
 from camera_hw.errors import InputError, printable, warn
-from camera_hw.files import decode_text, parse_json
 from camera_hw.jobs.aws import Aws
 from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.model import BRAKET_MEMORY, EXPIRED, Job, now
@@ -13,6 +12,7 @@ from camera_hw.jobs.tracking import report_status
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.braket import is_braket_result, shots_from_braket
+from camera_hw.support.files import decode_text, parse_json
 
 
 def is_settled(record: Record) -> bool:

@@ -7,7 +7,7 @@ from camera_hw.device.profile import load_device
 from camera_hw.errors import printable
 from camera_hw.jobs.aws import JOB_TAG
 from camera_hw.jobs.connect import connect
-from camera_hw.saved import Value
+from camera_hw.support.saved import Value
 
 
 class RemoteTask(Value):

@@ -3,11 +3,9 @@
 import time
 from datetime import timedelta
 
-from camera_hw import progress
 from camera_hw.decoding.decode import decode
 from camera_hw.decoding.result import Result
 from camera_hw.errors import InputError, RunError, warn
-from camera_hw.files import read_bytes
 from camera_hw.jobs.aws import Aws
 from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.connect import reconnect
@@ -19,6 +17,8 @@ from camera_hw.jobs.tracking import report_endings
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.merge import merge_shots
+from camera_hw.support import progress
+from camera_hw.support.files import read_bytes
 
 FIVE_DAYS = 5 * 86400.0
 CONFIRMATION_LASTS = timedelta(days=7)

@@ -8,7 +8,6 @@ import json
 import time
 from datetime import datetime, timedelta
 
-from camera_hw import progress
 from camera_hw.errors import RunError
 from camera_hw.jobs.aws import TASK_TAG, Aws
 from camera_hw.jobs.aws_errors import ServiceError
@@ -16,6 +15,7 @@ from camera_hw.jobs.model import BRAKET_MEMORY, REJECTED, SENDING, UNSENT, now
 from camera_hw.jobs.store import Record
 from camera_hw.jobs.tracking import report_creation
 from camera_hw.program.bare import AnyProgram
+from camera_hw.support import progress
 
 # Braket's search may lag, so it is repeated at these many seconds after a request of unknown outcome.
 SEARCH_TIMES = (0, 0.5, 1.5, 3, 6)

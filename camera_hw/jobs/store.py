@@ -11,9 +11,9 @@ from filelock import FileLock, Timeout
 from platformdirs import user_data_dir
 
 from camera_hw.errors import CameraError, InputError, RunError, printable, warn
-from camera_hw.files import write_atomic
 from camera_hw.jobs.model import JOB_ID, UNSENT, Job
 from camera_hw.program.bare import AnyProgram, as_program
+from camera_hw.support.files import write_atomic
 
 
 class BusyError(RunError):

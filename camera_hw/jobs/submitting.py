@@ -7,7 +7,6 @@ from typing import Any
 
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, RunError, printable, warn
-from camera_hw.files import PathLike
 from camera_hw.jobs.aws_errors import ServiceError
 from camera_hw.jobs.connect import connect
 from camera_hw.jobs.model import Job, Task, now
@@ -16,6 +15,7 @@ from camera_hw.jobs.quoting import Plan, Quote, live_plan, offline_quote
 from camera_hw.jobs.sending import send_remaining
 from camera_hw.jobs.store import Record
 from camera_hw.program.bare import BareProgram, as_program
+from camera_hw.support.files import PathLike
 
 
 def quote(

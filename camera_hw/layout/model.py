@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from camera_hw.circuit.netlist import Circuit
-from camera_hw.display import Displayed
 from camera_hw.errors import printable
 from camera_hw.gadgets.king import king_edges
 from camera_hw.layout.certify import certify
 from camera_hw.layout.parts import Atom, PlacedGadget, Port
-from camera_hw.saved import Saved
+from camera_hw.support.display import Displayed
+from camera_hw.support.saved import Saved
 
 if TYPE_CHECKING:
     import networkx

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from camera_hw.saved import Value
+from camera_hw.support.saved import Value
 
 # Far beyond any layout, and small enough that distances stay exact in floating point.
 Coordinate = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]

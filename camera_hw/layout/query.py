@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from camera_hw.arguments import typed
 from camera_hw.circuit.words import assignment
 from camera_hw.errors import InputError, printable
 from camera_hw.gadgets.king import king_edges
@@ -13,6 +12,7 @@ from camera_hw.layout.model import Layout
 from camera_hw.layout.parts import Port
 from camera_hw.layout.pins import checked_pins as checked_pins
 from camera_hw.layout.propagation import spread
+from camera_hw.support.arguments import typed
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,15 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from camera_hw.device.profile import Device, load_device
-from camera_hw.display import Displayed
 from camera_hw.errors import InputError, printable
-from camera_hw.exact_decimal import exact
-from camera_hw.files import PathLike, parse_json, read_text
 from camera_hw.program.document import MAX_DOCUMENT_BYTES, read_ahs, warn_of_units
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.model import Program
 from camera_hw.program.vendor_objects import document_of
-from camera_hw.saved import Saved
+from camera_hw.support.display import Displayed
+from camera_hw.support.exact_decimal import exact
+from camera_hw.support.files import PathLike, parse_json, read_text
+from camera_hw.support.saved import Saved
 
 
 class BareProgram(Displayed, Saved):

@@ -8,11 +8,8 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camera_hw.arguments import typed
 from camera_hw.device.profile import Device, load_device, too_large
 from camera_hw.errors import InputError, warn
-from camera_hw.exact_decimal import exact, snap
-from camera_hw.files import PathLike
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
 from camera_hw.program.anchors.place import place_anchors
@@ -23,6 +20,9 @@ from camera_hw.program.model import DetuningMode, Program
 from camera_hw.program.tiling import tile as tiled
 from camera_hw.program.validate import check_limits
 from camera_hw.schedule.model import Schedule, load_schedule
+from camera_hw.support.arguments import typed
+from camera_hw.support.exact_decimal import exact, snap
+from camera_hw.support.files import PathLike
 
 MAX_UNCHECKED_ATOMS = 2000
 OPT_OUT = "To emulate it all the same, add --no-check (check=False in Python)."

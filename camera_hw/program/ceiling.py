@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from camera_hw.device.profile import Noise
 from camera_hw.program.bare import AnyProgram, BareProgram
-from camera_hw.saved import Value
+from camera_hw.support.saved import Value
 
 UNLIKELY = 0.5
 

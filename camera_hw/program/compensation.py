@@ -7,8 +7,8 @@ import numpy as np
 
 from camera_hw.device.profile import Device, Noise
 from camera_hw.errors import printable, warn
-from camera_hw.exact_decimal import exact, snap
 from camera_hw.program.hamiltonian import Hamiltonian, Series
+from camera_hw.support.exact_decimal import exact, snap
 
 _NOTICEABLE = 0.01  # share of a field's peak by which the device's limits may cut it without a warning
 

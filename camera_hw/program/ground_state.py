@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camera_hw.arguments import typed
 from camera_hw.device.interactions import interactions, king_adjacency
 from camera_hw.program.compensation import as_played
 from camera_hw.program.model import DetuningMode, Program
 from camera_hw.program.spectrum import low_states
+from camera_hw.support.arguments import typed
 
 _STATES_TIMES_ATOMS = 4_000_000  # keeps the check to a few seconds at any size
 

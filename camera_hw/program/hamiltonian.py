@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from camera_hw.errors import InputError, printable
-from camera_hw.exact_decimal import exact, plain
+from camera_hw.support.exact_decimal import exact, plain
 
 
 class Series(NamedTuple):

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camera_hw.arguments import typed
 from camera_hw.device.interactions import interactions, king_adjacency
 from camera_hw.program.compensation import as_played
 from camera_hw.program.model import Program
 from camera_hw.program.tiling import residual
+from camera_hw.support.arguments import typed
 
 _NEAREST = 16  # atoms around an anchor whose independent sets are listed; the others all count as excited
 

@@ -6,13 +6,13 @@ from pydantic import PositiveFloat, PositiveInt, model_validator
 
 from camera_hw.circuit.words import assignment
 from camera_hw.device.profile import Device
-from camera_hw.display import Displayed
 from camera_hw.errors import printable
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.saved import Saved
 from camera_hw.schedule.model import Schedule
+from camera_hw.support.display import Displayed
+from camera_hw.support.saved import Saved
 
 DetuningMode = Literal["two-level", "per-site", "global"]
 

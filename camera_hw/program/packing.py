@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camera_hw.jit import kernel
+from camera_hw.support.jit import kernel
 
 _WORK = 3e8  # pairs of atoms that a whole search may weigh. A count, so that the outcome never varies.
 _OVERHEAD = 500  # of a move, in the same unit

@@ -10,8 +10,8 @@ import numpy as np
 
 from camera_hw.device.interactions import interactions
 from camera_hw.device.profile import Device, Limits
-from camera_hw.exact_decimal import exact
 from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.support.exact_decimal import exact
 
 # rad/µs on any atom with every other copy fully excited: half of Aquila's own detuning error.
 MAX_RESIDUAL = 0.5

@@ -10,8 +10,8 @@ import numpy as np
 
 from camera_hw.device.profile import Device, Limits, LocalLimits
 from camera_hw.errors import InputError, printable
-from camera_hw.exact_decimal import exact
 from camera_hw.program.hamiltonian import Hamiltonian, Series
+from camera_hw.support.exact_decimal import exact
 
 _REBUILD = "Build the program again for this device, which rounds it"
 # With no circuit there is no pitch or schedule to change. A key is a rule, or its last part.

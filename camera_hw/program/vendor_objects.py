@@ -6,8 +6,8 @@ from typing import Any
 
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, printable
-from camera_hw.exact_decimal import snap
 from camera_hw.program.hamiltonian import Hamiltonian, Series
+from camera_hw.support.exact_decimal import snap
 
 
 def is_vendors(source: object) -> bool:

@@ -9,19 +9,19 @@ from datetime import UTC, datetime
 from importlib import metadata
 from typing import Any
 
-from camera_hw.arguments import typed
 from camera_hw.backends.options import BACKENDS
 from camera_hw.circuit.words import assignment
 from camera_hw.decoding.result import Result
 from camera_hw.decoding.summary import listing, summary
 from camera_hw.errors import printable
-from camera_hw.files import PathLike, write_atomic
 from camera_hw.layout.model import Layout
 from camera_hw.program.bare import AnyProgram
 from camera_hw.report.plot import figure_of
 from camera_hw.report.scene import Scene, scene_of
 from camera_hw.report.style import REHEARSAL, render
-from camera_hw.saved import Saved
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import PathLike, write_atomic
+from camera_hw.support.saved import Saved
 
 _PACKAGES = ("camera-hw", "numpy", "scipy", "numba", "amazon-braket-sdk", "bloqade-analog", "physics-tenpy")
 _ORDER = ("layout", "weights", "witnesses", "densities", "register", "pulse")

@@ -5,9 +5,9 @@ from typing import Literal, Self
 
 from pydantic import PositiveFloat, model_validator
 
-from camera_hw.arguments import typed
-from camera_hw.files import PathLike, find_preset
-from camera_hw.saved import SavedToml, Value
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import PathLike, find_preset
+from camera_hw.support.saved import SavedToml, Value
 
 
 class Waveform(Value):

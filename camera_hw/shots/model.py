@@ -5,11 +5,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, NonNegativeInt, model_validator
 
-from camera_hw.display import Displayed
 from camera_hw.errors import printable
 from camera_hw.program.bare import AnyProgram, BareProgram
 from camera_hw.program.model import Program
-from camera_hw.saved import Saved
+from camera_hw.support.display import Displayed
+from camera_hw.support.saved import Saved
 
 
 class Shots(Displayed, Saved):

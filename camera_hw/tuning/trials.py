@@ -12,14 +12,14 @@ from pydantic import ValidationError
 from camera_hw.backends.run import run
 from camera_hw.decoding.decode import decode
 from camera_hw.errors import InputError
-from camera_hw.files import PathLike, check_writable
 from camera_hw.program.build import build_program
 from camera_hw.program.model import DetuningMode, Program, in_first_format
 from camera_hw.program.validate import LimitError
-from camera_hw.saved import Saved, Value, explain
 from camera_hw.schedule.model import Schedule
+from camera_hw.support.files import PathLike, check_writable
+from camera_hw.support.saved import Saved, Value, explain
+from camera_hw.support.workers import gather
 from camera_hw.tuning.knobs import PITCH, adjusted, final_levels
-from camera_hw.workers import gather
 
 # What a shot one unit short of the target counts for: enough to guide the search when none is optimal.
 _NEAR_MISS = 0.1

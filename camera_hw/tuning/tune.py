@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from camera_hw import progress
-from camera_hw.arguments import typed
 from camera_hw.backends.run import check_options
 from camera_hw.errors import InputError, warn
-from camera_hw.files import PathLike
 from camera_hw.program.model import Program
 from camera_hw.schedule.model import Schedule
+from camera_hw.support import progress
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import PathLike
+from camera_hw.support.workers import workers
 from camera_hw.tuning.knobs import KNOBS, Knob, adjusted, check_grid, final_levels, knobs_of
 from camera_hw.tuning.trials import Bench, Ledger, Sweep, Trial
-from camera_hw.workers import workers
 
 MAX_TRIALS = 10_000
 

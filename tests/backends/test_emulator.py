@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from camera_hw import progress
 from camera_hw.backends.emulator import plan
 from camera_hw.backends.emulator.basis import Basis, make_cut
 from camera_hw.backends.emulator.evolve import evolve
@@ -18,6 +17,7 @@ from camera_hw.backends.threads import run_all
 from camera_hw.device.interactions import interactions
 from camera_hw.device.profile import load_device
 from camera_hw.errors import InputError
+from camera_hw.support import progress
 from tests.backends.reference import (
     C6,
     constant_drive,

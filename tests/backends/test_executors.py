@@ -11,13 +11,13 @@ import numpy as np
 import psutil
 import pytest
 
-from camera_hw import progress
 from camera_hw.backends.emulator.sample import sample_emulator
 from camera_hw.backends.mps import sample as mps
 from camera_hw.backends.mps.processes import inside_a_worker, processes
 from camera_hw.device.profile import Noise, load_device
 from camera_hw.errors import RunError
-from camera_hw.workers import gather
+from camera_hw.support import progress
+from camera_hw.support.workers import gather
 from tests.backends.reference import king_shape
 
 pytest.importorskip("tenpy")

@@ -10,7 +10,7 @@ import pytest
 from camera_hw import pipeline
 from camera_hw.cli.terminal import talking
 from camera_hw.errors import RunError, warn
-from camera_hw.progress import task
+from camera_hw.support.progress import task
 
 
 @pytest.mark.parametrize(

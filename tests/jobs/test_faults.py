@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from camera_hw.errors import InputError, RunError
-from camera_hw.files import read_bytes
 from camera_hw.jobs import sending
 from camera_hw.jobs.control import job_status, resume_job
 from camera_hw.jobs.rehearsal.wire import braket_error
 from camera_hw.jobs.results import job_shots
 from camera_hw.jobs.store import Record, home, list_jobs
 from camera_hw.jobs.submitting import submit
+from camera_hw.support.files import read_bytes
 from tests.jobs.stub import BROKEN, DROPPED, GARBLED, LATE_500, LOST, THROTTLED
 
 pytestmark = pytest.mark.filterwarnings("ignore::camera_hw.errors.CameraWarning")

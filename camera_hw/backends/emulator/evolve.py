@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from camera_hw import progress
 from camera_hw.backends.emulator.basis import Basis
 from camera_hw.backends.emulator.plan import Plan, compile_kernels, make_plan, runs_that_fit
 from camera_hw.backends.emulator.shared import run_shared
@@ -14,7 +13,8 @@ from camera_hw.backends.emulator.wave import Atoms, Wave
 from camera_hw.backends.pulse import cut_into_steps, peak_rabi
 from camera_hw.backends.threads import run_all
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.workers import usable_cores
+from camera_hw.support import progress
+from camera_hw.support.workers import usable_cores
 
 LARGE_BASIS = 3e6  # states, above which the error is estimated on parts of the register
 _PART = 1 / 32  # of the states, at most

@@ -11,8 +11,8 @@ from camera_hw.backends.emulator.lanes import LANE_ATOMS, LANES, load, lowest_bi
 from camera_hw.backends.emulator.wave import Wave
 from camera_hw.backends.noise import Realisation
 from camera_hw.backends.pulse import Steps
-from camera_hw.jit import kernel
-from camera_hw.progress import Advance
+from camera_hw.support.jit import kernel
+from camera_hw.support.progress import Advance
 
 
 class Trajectory(Wave):

@@ -20,7 +20,7 @@ from camera_hw.backends.emulator.lanes import (
     store,
     where,
 )
-from camera_hw.jit import kernel
+from camera_hw.support.jit import kernel
 
 Array = np.ndarray
 EXCITED = (0xAAAA, 0xCCCC, 0xF0F0, 0xFF00)  # the lanes in which each lane atom is excited

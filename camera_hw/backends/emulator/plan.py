@@ -5,7 +5,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from camera_hw import progress
 from camera_hw.backends import memory
 from camera_hw.backends.emulator import kernels
 from camera_hw.backends.emulator.basis import MAX_ATOMS, Basis, Cut, make_cut, pair_excess
@@ -14,8 +13,9 @@ from camera_hw.backends.options import ACCURACIES
 from camera_hw.backends.pulse import cut_into_steps, detuning_range, peak_rabi
 from camera_hw.device.interactions import interactions
 from camera_hw.errors import InputError
-from camera_hw.jit import is_cold
 from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.support import progress
+from camera_hw.support.jit import is_cold
 
 SMALL_REGISTER = 12  # atoms, up to which hardly any state needs to be cut
 _ROOM_FOR_PAIRS = 2.5

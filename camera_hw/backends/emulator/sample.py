@@ -13,7 +13,7 @@ from camera_hw.backends.realisations import Excitations, noisy_excitations, nois
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.workers import usable_cores
+from camera_hw.support.workers import usable_cores
 
 _TRUSTED = 0.1  # error estimate
 _ROW_UPDATES = {"fast": 1e9, "standard": 5e9, "high": 25e9}  # the work of a noisy run

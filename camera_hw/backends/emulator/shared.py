@@ -11,8 +11,8 @@ import numpy as np
 
 from camera_hw.backends.emulator import kernels
 from camera_hw.backends.emulator.wave import Wave
-from camera_hw.progress import Advance
-from camera_hw.workers import workers
+from camera_hw.support.progress import Advance
+from camera_hw.support.workers import workers
 
 Stage = list[Callable[[], None]]
 _PIECES = 4

@@ -14,7 +14,7 @@ from camera_hw.backends.pulse import cut_into_steps
 from camera_hw.backends.realisations import Draw
 from camera_hw.device.profile import Device
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.progress import Advance
+from camera_hw.support.progress import Advance
 
 _SETUP_COST = 100_000  # of one realisation, in row updates
 _building = threading.Lock()

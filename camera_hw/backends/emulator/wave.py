@@ -11,7 +11,7 @@ from camera_hw.backends.emulator.lanes import LANE_ATOMS, LANES
 from camera_hw.backends.pulse import Steps
 from camera_hw.device.interactions import interactions
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.progress import Advance
+from camera_hw.support.progress import Advance
 
 _ROW_UPDATES_PER_CALL = 10_000_000  # some tens of milliseconds, after which Ctrl-C gets its turn
 

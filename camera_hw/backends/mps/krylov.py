@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dstev
 
-from camera_hw.jit import kernel
+from camera_hw.support.jit import kernel
 
 _TOLERANCE = 1e-4
 _VECTORS = 40

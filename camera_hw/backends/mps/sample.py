@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from camera_hw import progress
 from camera_hw.backends import memory
 from camera_hw.backends.clusters import copies, separate
 from camera_hw.backends.mps.processes import inside_a_worker, processes
@@ -17,7 +16,8 @@ from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.workers import usable_cores
+from camera_hw.support import progress
+from camera_hw.support.workers import usable_cores
 
 if TYPE_CHECKING:
     from camera_hw.backends.mps.trajectories import Trajectories

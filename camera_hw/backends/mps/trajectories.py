@@ -14,7 +14,7 @@ from camera_hw.backends.realisations import Draw
 from camera_hw.device.interactions import interactions
 from camera_hw.device.profile import Device
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.progress import Advance
+from camera_hw.support.progress import Advance
 
 _STRONGEST = 80  # peak Rabi frequencies above resonance; more blockades no better, and slows the solver
 _ATOM_COST = 40_000  # the overhead of one atom's step, in units of channels × bond³

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePath
 
-from camera_hw.arguments import typed
 from camera_hw.circuit.draft import Draft, quoted, refusal
 from camera_hw.circuit.examples import BUILT_IN, built_in
 from camera_hw.circuit.netlist import Circuit
@@ -16,7 +15,8 @@ from camera_hw.circuit.readers.refusals import FOREIGN
 from camera_hw.circuit.readers.verilog import read as verilog
 from camera_hw.circuit.readers.yosys import netlist
 from camera_hw.errors import InputError, printable, warn
-from camera_hw.files import PathLike, decode_text, read_bytes
+from camera_hw.support.arguments import typed
+from camera_hw.support.files import PathLike, decode_text, read_bytes
 
 MAX_BYTES = 64 << 20
 

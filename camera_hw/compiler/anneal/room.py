@@ -11,7 +11,7 @@ import numpy as np
 
 from camera_hw.compiler.anneal import board as b
 from camera_hw.compiler.anneal.catalogue import DX, DY, SIZE, WEIGHT
-from camera_hw.jit import kernel
+from camera_hw.support.jit import kernel
 
 _NEAREST, _FURTHEST, _ROW_GAP = 1.4, 1.9, 0.8
 _IDEAL = 1.63  # from here, an anchor takes off one unit of weight

@@ -23,9 +23,10 @@ def netlists(
     found = [merged, plain]
     for draw in range(draws):
         network = networks[-1 if draw % 8 == 7 else 0]
-        if draw % 2 and network.simplify:
+        if draw % 4 and network.simplify:
             network = reordered(network, rng)
-        found.append(map_cells(network, library, _DOUBT, rng))
+        doubt, most_inputs = (0.0, 2) if draw % 2 and network.simplify else (_DOUBT, 3)
+        found.append(map_cells(network, library, doubt, rng, most_inputs))
     atoms = {netlist: estimated_atoms(netlist, library) for netlist in found}
     worst = min(atoms.values()) + _HOPELESS
     return plain, tuple(

@@ -18,7 +18,7 @@ _CLUSTER_CELLS = 3  # in one merge; merged cells may merge again
 _NEIGHBOURS = 6  # of a cell on one net, so that a signal with many readers costs no more time
 _WIRE_ATOMS, _BRANCH_ATOMS = 0.5, 2.5  # roughly, for a net's first two cells and for each further one
 # A gadget for several gates has few shapes and cannot bend. By its wires, that costs about so many atoms.
-_STIFFNESS = (0, 0, 0, 1.5, 7)
+_STIFFNESS = (0, 0, 0, 4, 7)
 
 
 def map_cells(

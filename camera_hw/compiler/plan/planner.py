@@ -14,8 +14,10 @@ from camera_hw.compiler.plan.reshape import compacted, squeezed, stretched
 from camera_hw.compiler.plan.tiles import (
     CELL,
     COST,
+    CROSSING_COST,
     FORK_SIDES,
     JOURNAL,
+    LINK_COST,
     NET,
     NONE,
     SERVES,
@@ -33,7 +35,7 @@ _SPACING = 3
 _COOLING_STEPS = 24
 _BATCH = 200  # moves between two looks at Ctrl-C
 _MOST_SEARCH = 3 * 10**8  # moves times tiles, since one move can search the whole floor
-_HOT, _COLD = 6.0, 0.8
+_HOT, _COLD = 7.0, 1.0
 _LANE = 6  # a compacted plan gets a free row and column in every so many
 _FEW_CELLS = 10  # up to here, single moves compact a plan by themselves
 
@@ -45,6 +47,13 @@ class Plan:
     cells: np.ndarray
     nets: np.ndarray
     slots: np.ndarray
+
+    @property
+    def cost(self) -> int:
+        """Of the links and the crossings, which decide the size of the finished layout."""
+        east, north = self.nets[..., 0], self.nets[..., 1]
+        crossed = (self.cells == NONE) & (self.nets != NONE).all(axis=2) & (east != north)
+        return int(CROSSING_COST * crossed.sum() + LINK_COST * ((east != NONE).sum() + (north != NONE).sum()))
 
 
 def plan_tiles(

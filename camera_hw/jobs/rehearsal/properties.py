@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from camera_hw.device.profile import Device, Limits, LocalLimits, Noise
-from camera_hw.exact_decimal import exact
+from camera_hw.support.exact_decimal import exact
 
 AHS = "braket.ir.ahs.program"
 

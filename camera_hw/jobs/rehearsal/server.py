@@ -9,10 +9,10 @@ from typing import Any
 
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError
-from camera_hw.files import PathLike
 from camera_hw.jobs.rehearsal.service import Service
 from camera_hw.jobs.rehearsal.wire import Reply, braket_error
 from camera_hw.jobs.store import home
+from camera_hw.support.files import PathLike
 
 MAX_BODY = 16 << 20
 

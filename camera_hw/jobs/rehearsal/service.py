@@ -17,12 +17,12 @@ from filelock import FileLock
 
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import CameraError
-from camera_hw.files import read_json
 from camera_hw.jobs.model import now
 from camera_hw.jobs.rehearsal.admission import admit
 from camera_hw.jobs.rehearsal.properties import AHS, properties
 from camera_hw.jobs.rehearsal.wire import Reply, braket_error, identity, json_reply, s3_error
 from camera_hw.jobs.store import keep
+from camera_hw.support.files import read_json
 
 ACCOUNT = "000000000000"
 PATIENCE = 15  # seconds that a poll waits for the emulator before it answers RUNNING

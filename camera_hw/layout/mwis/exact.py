@@ -6,7 +6,7 @@ from camera_hw.layout.mwis.clauses import search
 from camera_hw.layout.mwis.elimination import eliminate, plan
 from camera_hw.layout.mwis.optima import Optima
 from camera_hw.layout.query import Query
-from camera_hw.progress import task
+from camera_hw.support.progress import task
 
 
 def exact_optima(query: Query, *, most: int, time_limit: float) -> Optima:

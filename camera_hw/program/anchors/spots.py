@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw.device.profile import Limits
-from camera_hw.exact_decimal import exact, snap
+from camera_hw.support.exact_decimal import exact, snap
 
 # In pitches. Nearer, an atom would blockade its anchor; further, the anchor would do next to nothing.
 _NEAREST, _FURTHEST = 1.4, 2.3

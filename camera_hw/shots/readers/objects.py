@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from camera_hw.errors import InputError, RunError, printable
-from camera_hw.files import MAX_FILE_BYTES
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.readers.echo import OtherProgramError, register_difference
 from camera_hw.shots.readers.literal import MAX_DEPTH, mapping_of
 from camera_hw.shots.readers.table import Table
+from camera_hw.support.files import MAX_FILE_BYTES
 
 _SCALARS = {str, int, float, bool, type(None)}
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from camera_hw.errors import InputError, printable, warn
-from camera_hw.files import decode_text, read_bytes
 from camera_hw.program.bare import AnyProgram, BareProgram, as_program
 from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.shots.readers.bloqade import is_bloqade_batch, shots_from_bloqade
@@ -19,6 +18,7 @@ from camera_hw.shots.readers.merge import merge_shots
 from camera_hw.shots.readers.objects import check_report, plain_value, value_of_binary
 from camera_hw.shots.readers.table import Table
 from camera_hw.shots.readers.values import table_of_value
+from camera_hw.support.files import decode_text, read_bytes
 
 
 def read_shots(

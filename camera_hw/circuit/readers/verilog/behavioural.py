@@ -10,7 +10,7 @@ from camera_hw.circuit.readers.verilog.outline import outline, without_comments,
 from camera_hw.circuit.readers.yosys.gates import Place
 from camera_hw.circuit.readers.yosys.synthesis import TOP_MARK, Failure, synthesise
 from camera_hw.errors import InputError, printable
-from camera_hw.files import decode_text, read_bytes
+from camera_hw.support.files import decode_text, read_bytes
 
 MAX_FILES = 200
 MAX_INCLUDED_BYTES = 64 << 20

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, StrictInt, ValidationError
 
 from camera_hw.circuit.draft import quoted, refusal
-from camera_hw.files import parse_json
+from camera_hw.support.files import parse_json
 
 Bit = StrictInt | Literal["0", "1", "x", "z"]  # a number stands for a net
 

@@ -33,7 +33,7 @@ def kernel(**options: Any) -> Callable[[F], F]:
 @cache
 def _kernel_sources(stage: str) -> str:
     """A digest of one stage of the pipeline. Kernels also bake in constants from files that hold none."""
-    files = sorted((Path(__file__).parent / stage).rglob("*.py"))
+    files = sorted((Path(__file__).parents[1] / stage).rglob("*.py"))
     return sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 

@@ -16,8 +16,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from camera_hw.arguments import typed
 from camera_hw.errors import InputError, RunError, warn
+from camera_hw.support.arguments import typed
 
 PathLike = str | os.PathLike[str]
 
@@ -220,7 +220,7 @@ def _sync_folder(folder: Path) -> None:
 
 def find_preset(kind: str, name: PathLike) -> Path:
     """The TOML file behind a name in `devices` or `schedules`, or the user's own file."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     shipped = package / "data" / kind  # where the wheel puts them; a checkout has them at its top
     presets = {
         file.stem: file for file in (shipped if shipped.is_dir() else package.parent / kind).glob("*.toml")

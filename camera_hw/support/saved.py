@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from camera_hw.errors import InputError, printable
-from camera_hw.files import PathLike, read_json, read_toml, write_atomic
+from camera_hw.support.files import PathLike, read_json, read_toml, write_atomic
 
 
 class Value(BaseModel):

@@ -1,0 +1,1 @@
+"""What every step uses: files, saved values, argument checks, progress, workers and numba settings."""
