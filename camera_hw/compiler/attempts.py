@@ -24,8 +24,8 @@ _MOST_MOVES = 2_500_000  # in one round, which keeps the largest circuits to min
 class Budget(NamedTuple):
     """Groups of attempts at effort 1, and the attempts that each keeps in each round.
 
-    An attempt starts from the best of so many `plans`, each of one of the best `netlists`. Moves are per cell or
-    node, and grow by `growth` from round to round.
+    An attempt starts from the best of so many `plans`, each of one of the best `netlists`. Moves are per
+    cell or node, and grow by `growth` from round to round.
     """
 
     groups: int

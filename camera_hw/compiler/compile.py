@@ -15,7 +15,7 @@ from camera_hw.errors import InputError
 from camera_hw.gadgets.library import GadgetLibrary, choices, load_gadgets
 from camera_hw.gadgets.matching import NOT_BOTH
 from camera_hw.layout.model import Layout
-from camera_hw.layout.query import checked_pins
+from camera_hw.layout.pins import checked_pins
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike
 
@@ -54,8 +54,8 @@ def compile_circuit(
     With `device`, the layout must fit it. `simplify=False` keeps every gate. Time grows with `effort`, more
     of which never gives a worse layout; 0 skips the annealer. Attempts run on all cores, or on `executor`.
     The same seed and effort give the same layout wherever they run. `detuning="global"` leaves room for that
-    mode's anchors, which may take a few more atoms. With `pins`, they are propagated and the layout serves that
-    query alone: its optima are the query's solutions.
+    mode's anchors, which may take a few more atoms. With `pins`, they are propagated and the layout serves
+    that query alone: its optima are the query's solutions.
     """
     _check(circuit, seed, effort, detuning)
     anchored = detuning == "global"

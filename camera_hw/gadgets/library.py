@@ -49,7 +49,7 @@ def load_gadgets(library: GadgetLibrary | PathLike = "default") -> GadgetLibrary
 
 @cache
 def _shipped(name: str) -> GadgetLibrary:
-    """Checking each gadget would slow every start. The tests do that, and the certificate for those in use."""
+    """Checking each gadget would slow every start. The tests do that, as does the certificate."""
     fields = json.loads((_SHIPPED / f"{name}.json").read_text())
     gadgets = (
         Gadget.model_construct(

@@ -27,7 +27,7 @@ def certify(
     pins: Mapping[str, int] | None = None,
     conflict: bool = False,
 ) -> None:
-    """Raise CertificateError unless the sets of `reference_weight` spell the truth table, and none weighs more.
+    """Raise CertificateError unless the heaviest sets weigh `reference_weight` and spell the truth table.
 
     With `pins`, they spell the rows that meet the pins. With `conflict`, no row does.
     """

@@ -77,7 +77,7 @@ def fused(cells: Sequence[Cell], hidden: Container[int], twins: bool) -> Cell | 
 
 
 def joined(cells: Sequence[Cell], inputs: Sequence[int]) -> tuple[list[Cell], tuple[int, ...]]:
-    """Make one net of the two that each wire condition joins, and drop the condition. `inputs` are literals."""
+    """Replace each wire condition by one net for its two signals. `inputs` are literals."""
     same: dict[int, int] = {}
 
     def literal_of(net: int) -> int:

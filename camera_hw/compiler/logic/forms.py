@@ -43,7 +43,7 @@ def reordered(network: Network, rng: random.Random, share: float = 1.0) -> Netwo
 
 
 def _symmetries(tables: list[int]) -> list[tuple[tuple[int, int], ...]]:
-    """For each order of the three inputs that can leave all tables as they are: whom each reads, negated or not."""
+    """The orders of the three inputs, each negated or not, that leave all tables as they are."""
     columns, found = truth_columns(3), {}
     for order, flips in product(permutations(range(3)), product((1, 0), repeat=3)):
         given = [columns[k] ^ 255 * flip for k, flip in zip(order, flips, strict=True)]

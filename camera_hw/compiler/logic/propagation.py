@@ -114,7 +114,7 @@ def _remainder(network: Network, steps: Mapping[tuple[int, int], _Step], fixed: 
 
 
 def _condition(network: Network, rows: int, a: int, b: int) -> int:
-    """A literal that is 1 on these rows of two open signals: all but one, or those where they agree or not."""
+    """A literal that is 1 on these rows of two open signals: all but one, or those of an XOR or XNOR."""
     if rows.bit_count() == 2:
         return network.gate(True, a, b) ^ rows & 1
     missing = (rows ^ _ALL_ROWS).bit_length() - 1
