@@ -75,8 +75,9 @@ class _Cover:
         self.shown = {output >> 1 for output in network.outputs} if network.simplify else set(network.nodes)
         self.twins = not network.simplify
         self.cells: dict[int, Cell] = {}
+        a, b = truth_columns(2)
         for number, node in network.nodes.items():
-            table = node.value(*truth_columns(2), 0b1111)
+            table = node.value(a, b, 0b1111)
             if number in conditions:
                 self.cells[number] = Cell(
                     Logic(2, (), table if conditions[number] else table ^ 15), node.fanins
@@ -112,7 +113,7 @@ class _Cover:
         for number, cell in self.cells.items():
             for net in set(cell.nets) if len(set(cell.nets)) == len(cell.nets) else ():
                 on_net[net].append(number)
-        beside = defaultdict(set)
+        beside: dict[int, set[int]] = defaultdict(set)
         for numbers in on_net.values():
             for k, number in enumerate(numbers):
                 beside[number].update(numbers[:1], numbers[max(0, k - _NEIGHBOURS) : k + _NEIGHBOURS + 1])
