@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from camera_hw.cli import calibration, gadgets, jobs, plot, solve, steps, tune
+from camera_hw.cli import calibration, gadgets, jobs, plot, solve, steps, table, tune
 from camera_hw.cli.results import COMMAND
 from camera_hw.cli.terminal import complain, talking
 from camera_hw.errors import CameraError, InputError
@@ -33,6 +33,7 @@ app.command("sweep")(tune.sweep)
 app.command("calibrate")(calibration.calibrate)
 app.command("fit")(calibration.fit)
 app.command("gadgets")(gadgets.gadgets)
+app.command("table")(table.table)
 app.command("plot")(plot.plot)
 app.command("submit")(jobs.submit)
 app.command("jobs")(jobs.jobs)

@@ -24,7 +24,7 @@ def plot(
             "--what",
             metavar="NAME",
             help="layout, register, pulse, weights, witnesses or densities; repeatable. "
-            "By default, those that suit FILE.",
+            "By default, those that suit FILE. Or optima alone: a panel for each ground state.",
         ),
     ] = None,
     pins: Annotated[
@@ -33,6 +33,10 @@ def plot(
     ] = None,
     shot: Annotated[
         int | None, Option("--shot", metavar="N", help="Show this shot, from 0, in place of the best.")
+    ] = None,
+    against: Annotated[
+        str | None,
+        Option("--against", metavar="FILE", help="Another run's shots or result, to compare the weights."),
     ] = None,
     as_json: opt.Json = False,
 ) -> None:
@@ -43,7 +47,7 @@ def plot(
     from camera_hw.report.style import render
     from camera_hw.support.files import write_atomic
 
-    figure = plot(file, what or None, pins=opt.parse_pins(pins, False), shot=shot)
+    figure = plot(file, what or None, pins=opt.parse_pins(pins, False), shot=shot, against=against)
     write_atomic(output, render(figure, format))
     emit({"file": str(output)}, f"Wrote the picture to {printable(output)}.", as_json=as_json)
 

@@ -1,18 +1,22 @@
 """What the samples showed: their weights, their witnesses, and each site's Rydberg density."""
 
+import textwrap
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from camera_hw.circuit.miter import spelled
 from camera_hw.decoding.result import Result
 from camera_hw.decoding.statistics import Sharing, rate
 from camera_hw.decoding.summary import percent
 from camera_hw.layout.query import Query
-from camera_hw.report.scene import Scene
+from camera_hw.program.model import Program
+from camera_hw.report.scene import Scene, asked
 from camera_hw.report.style import (
     ANCHOR_FILL,
     BLUE,
@@ -20,6 +24,7 @@ from camera_hw.report.style import (
     INK,
     LITERAL,
     SKY,
+    TITLE_COLUMNS,
     VERMILION,
     counted,
     drawable,
@@ -32,6 +37,8 @@ _MOST_BARS, _MOST_BITS, _MOST_LETTERS = 16, 12, 18
 
 
 def draw_weights(ax: Axes, scene: Scene) -> None:
+    if scene.against:
+        return _draw_two_runs(ax, scene, scene.against)
     result = scene.result
     assert result and result.optimal_rate and result.target_weight is not None
     target = result.target_weight
@@ -58,6 +65,54 @@ def draw_weights(ax: Axes, scene: Scene) -> None:
     set_title(ax, _sampled(result), f"optimal: {percent(result.optimal_rate)}", rehearsal=scene.rehearsal)
     set_axes(ax, "weight of the excited atoms", "samples")
     set_legend(ax, keys, columns=4)
+
+
+def _draw_two_runs(ax: Axes, *runs: Scene) -> None:
+    """Independent samples only, as in the paper, but as shares of all loaded ones: violations lower the bars."""
+    keys: list[Artist] = []
+    for run, hatched in zip(runs, (False, True), strict=True):
+        result = run.result
+        assert result and result.target_weight is not None
+        target, shift = result.target_weight, 0.2 if hatched else -0.2
+        shares = {each.weight: each.independent / result.shots.loaded for each in result.histogram}
+        shares = {weight: share for weight, share in shares.items() if share}
+        for weight, share in shares.items():
+            ax.bar(weight + shift, share, 0.36, **_look(hatched, optimal=weight == target))
+        described = _described(run, runs[not hatched], violating=1 - sum(shares.values()))
+        keys.append(Patch(label=described, **_look(hatched, optimal=False)))
+        label = f"its target, {target}"
+        keys.append(ax.axvline(target + shift, color=INK, ls=":" if hatched else "--", lw=1, label=label))
+        ax.update_datalim([(target - 2.5, 0), (target + 0.7, 0)])
+    ax.autoscale_view()
+    ax.set_ylim(0, 1.08 * ax.dataLim.ymax or 1)
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    set_title(ax, "Independent samples of two runs", rehearsal=any(run.rehearsal for run in runs))
+    set_axes(ax, "weight of the excited atoms", "share of the loaded samples")
+    set_legend(ax, keys, columns=1)
+
+
+def _look(hatched: bool, *, optimal: bool) -> dict[str, Any]:
+    colour = VERMILION if optimal else BLUE if hatched else SKY
+    return {"fc": "white", "ec": colour, "hatch": "/////", "lw": 0.7} if hatched else {"fc": colour, "lw": 0}
+
+
+def _described(run: Scene, other: Scene, violating: float) -> str:
+    """A run's query and samples, with whatever settings tell its program from the other's."""
+
+    def settings(program: Program | None) -> list[str]:
+        if not program:
+            return []
+        return [f"{program.schedule.name} pulse", f"{program.detuning} detuning", f"{program.pitch:g} µm"]
+
+    assert run.query and run.result and run.result.optimal_rate
+    own = [setting for setting in settings(run.program) if setting not in settings(other.program)]
+    lines = (
+        ", ".join([asked(run.query), *own]),
+        _sampled(run.result) + ", REHEARSAL" * run.rehearsal,
+        f"optimal: {percent(run.result.optimal_rate)}; violating: {abs(violating):.1%}",
+    )
+    return "\n".join(part for line in lines for part in textwrap.wrap(drawable(line, 110), TITLE_COLUMNS))
 
 
 def draw_witnesses(ax: Axes, scene: Scene) -> None:

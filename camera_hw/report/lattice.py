@@ -66,6 +66,13 @@ def draw_layout(ax: Axes, scene: Scene) -> None:
         why = "The circuit simplifies to no atoms." if layout.pins is None else "Propagation leaves no atoms."
         ax.text(0.5, 0.5, why, ha="center", transform=ax.transAxes)
         return
+    set_legend(ax, draw_lattice(ax, scene), columns=4)
+
+
+def draw_lattice(ax: Axes, scene: Scene, *, gadget_names: bool = True) -> list[Artist]:
+    """The picture without its title, and the keys for its legend."""
+    assert scene.query
+    query, shot, layout = scene.query, scene.shot, scene.query.layout
     sites = np.array(layout.sites, dtype=float)
     pen = min(1.0, 24 / max(layout.window))  # thins the lines of a large layout
     margin = max(1.1, 0.04 * max(layout.window))
@@ -79,8 +86,8 @@ def draw_layout(ax: Axes, scene: Scene) -> None:
     keys = [*_atoms(ax, query, shot, sites, pen), *_gadgets(ax, layout, sites, pen)]
     keys += _edges(ax, query, shot, sites, pen)
     keys += _anchors(ax, anchors, shot.anchors if shot else "", pen) if len(anchors) else []
-    set_legend(ax, keys, columns=4)
-    _labels(ax, layout, sites, anchors)
+    _labels(ax, layout, sites, anchors, gadget_names)
+    return keys
 
 
 def _title(query: Query, shot: Shot | None) -> list[str]:
@@ -207,20 +214,20 @@ def _edges(ax: Axes, query: Query, shot: Shot | None, sites: np.ndarray, pen: fl
     return keys
 
 
-def _short(name: str) -> str:
+def short_name(name: str) -> str:
     """Long names tend to differ at the end, in a bit's index."""
     return name if len(name) <= 16 else f"{name[:8]}…{name[-7:]}"
 
 
-def _labels(ax: Axes, layout: Layout, sites: np.ndarray, anchors: np.ndarray) -> None:
+def _labels(ax: Axes, layout: Layout, sites: np.ndarray, anchors: np.ndarray, gadget_names: bool) -> None:
     names = defaultdict(list)
     for port in sorted(layout.ports, key=lambda port: port.role == "input"):  # outputs choose first
         if port.atom is not None:
-            names[port.atom].append("¬" * port.negated + _short(port.name))
+            names[port.atom].append("¬" * port.negated + short_name(port.name))
     labels = [Label(drawable(", ".join(shared), 32), sites[[atom]], True) for atom, shared in names.items()]
     unlisted = max(len(labels) - _MOST_PORTS, 0)
     del labels[_MOST_PORTS:]
-    if len(layout.gadgets) <= _MOST_GADGETS:
+    if gadget_names and len(layout.gadgets) <= _MOST_GADGETS:
         owners = np.bincount([atom for gadget in layout.gadgets for atom in gadget.atoms])
         for gadget in layout.gadgets:
             # Beside an atom that two gadgets share, a name could be read as either's.

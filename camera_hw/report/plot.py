@@ -1,6 +1,7 @@
 """`plot`: choose the pictures that suit a value, and arrange them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 
 from camera_hw.errors import InputError, printable
 from camera_hw.report.counts import draw_densities, draw_weights, draw_witnesses
+from camera_hw.report.gallery import gallery_figure
 from camera_hw.report.lattice import draw_layout, layout_size
 from camera_hw.report.physics import draw_pulse, draw_register
 from camera_hw.report.scene import Scene, scene_of
@@ -22,6 +24,7 @@ _PICTURES = {
     "witnesses": (draw_witnesses, _SAMPLES),
     "densities": (draw_densities, "loaded shots"),
 }
+_GALLERY = "optima"  # a figure of its own, and never a default
 _PANEL = 4.6, 3.5  # inches
 
 
@@ -32,24 +35,35 @@ def plot(
     ax: Axes | None = None,
     pins: Mapping[str, int] | None = None,
     shot: int | None = None,
+    against: Any = None,
 ) -> Figure:
     """Draw a layout, program, shots or result, or the file of one, and give the matplotlib figure.
 
     A program is anything that `run` takes. A `Fit` gives its measured against its predicted values.
     `what` is one or more of layout, register, pulse, weights, witnesses and densities; by default, those
     that suit the source. One picture can go on your own `ax`. `pins` shows a layout's branch cut. `shot`
-    picks one of some shots, from 0, to show on the layout in place of the best.
+    picks one of some shots, from 0, to show on the layout in place of the best. `against` is another run's shots
+    or result, or its file, whose weights are drawn hatched beside the source's. `what="optima"` stands alone:
+    it draws the graph's maximum-weight independent sets, up to 16, each in a panel.
     """
     if type(source).__name__ == "Fit":  # by name, which spares other pictures the emulator's import
         from camera_hw.report.fit import fit_figure
 
         return fit_figure(source, ax)
     scene = scene_of(source, pins=pins, shot=shot)
-    if what is None:
+    if what is None and against is not None:
+        names = ["weights"]
+    elif what is None:
         names = scene.suited if ax is None and shot is None else scene.suited[:1]
     else:
         names = list(dict.fromkeys([what] if isinstance(what, str) else what))
     _check(names, scene)
+    if against is not None:
+        scene = replace(scene, against=_other_run(against, names))
+    if _GALLERY in names:
+        if len(names) > 1 or ax is not None or shot is not None:
+            raise InputError("The optima fill a figure. Ask for them with no other picture, shot or `ax`.")
+        return gallery_figure(scene)
     if ax is None:
         return figure_of(scene, names)
     if not isinstance(ax, Axes) or len(names) > 1:
@@ -67,7 +81,7 @@ def figure_of(scene: Scene, names: Sequence[str]) -> Figure:
     columns = [others[start : start + rows] for start in range(0, len(others), rows)]
     widths = [wide] * bool(wide) + [width] * len(columns)
     columns = [["layout"]] * bool(wide) + columns
-    height = max(high, rows * (height + ("register" in names)))
+    height = max(high, rows * (height + ("register" in names or bool(scene.against))))
     figure = Picture(figsize=(sum(widths), height), layout="constrained")
     grid = figure.add_gridspec(1, len(columns), width_ratios=widths)
     for place, column in enumerate(columns):
@@ -77,16 +91,29 @@ def figure_of(scene: Scene, names: Sequence[str]) -> Figure:
     return figure
 
 
+def _other_run(against: Any, names: Sequence[str]) -> Scene:
+    if "weights" not in names:
+        raise InputError(
+            "Only the weights picture is drawn against another run. Choose it, or leave that out."
+        )
+    other = scene_of(against)
+    if "weights" not in other.pictures:
+        raise InputError(f"The run to draw against needs {_SAMPLES}. Give its shots or its result.")
+    return other
+
+
 def _check(names: Sequence[str], scene: Scene) -> None:
     if not scene.pictures:
         raise InputError("There is nothing to draw: no shot was fully loaded, and there is no program.")
-    possible = ", ".join(scene.pictures)
+    available = [*scene.pictures, *[_GALLERY] * bool(scene.query)]
+    needs = {name: need for name, (_, need) in _PICTURES.items()} | {_GALLERY: _PICTURES["layout"][1]}
+    possible = ", ".join(available)
     if not names:
         raise InputError(f"No picture was chosen. Choose from {possible}.")
     for name in names:
-        if name not in _PICTURES:
+        if name not in needs:
             raise InputError(
-                f"There is no picture {printable(repr(name), 40)}. Choose from {', '.join(_PICTURES)}."
+                f"There is no picture {printable(repr(name), 40)}. Choose from {', '.join(needs)}."
             )
-        if name not in scene.pictures:
-            raise InputError(f"The {name} picture needs {_PICTURES[name][1]}. Here, choose from {possible}.")
+        if name not in available:
+            raise InputError(f"The {name} picture needs {needs[name]}. Here, choose from {possible}.")

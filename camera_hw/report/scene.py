@@ -50,6 +50,7 @@ class Scene:
     result: Result | None = None
     shot: Shot | None = None
     bare: BareProgram | None = None
+    against: "Scene | None" = None  # another run, for the weights
 
     @property
     def rehearsal(self) -> bool:
