@@ -13,6 +13,9 @@ from typing import Any
 
 import lazy_loader
 
+from camera_hw.support import moved as _moved
+
+_moved.keep_old_paths()
 _load, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 

@@ -28,10 +28,10 @@ def read_shots(
     number. `columns`, such as "skip,bits,count", says what a table's columns hold where that is ambiguous.
     """
     if isinstance(source, str):
-        from camera_hw.jobs.address import is_address
+        from camera_hw.jobs.aws.address import is_address
 
         if is_address(source):
-            from camera_hw.jobs.fetching import fetch_shots
+            from camera_hw.jobs.lookup import fetch_shots
 
             if task is not None:
                 raise no_tasks(source)

@@ -11,8 +11,8 @@ import numpy as np
 from camera_hw.backends.clusters import clusters, copies
 from camera_hw.decoding.result import Result
 from camera_hw.errors import InputError, printable
+from camera_hw.jobs.life.collect import job_shots
 from camera_hw.jobs.model import Job
-from camera_hw.jobs.results import job_shots
 from camera_hw.jobs.store import list_jobs
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.tiling import MAX_RESIDUAL

@@ -15,8 +15,8 @@ from camera_hw.cli.terminal import complain, emit
 from camera_hw.errors import InputError, printable
 
 if TYPE_CHECKING:
+    from camera_hw.jobs.life.quote import Quote
     from camera_hw.jobs.model import Job
-    from camera_hw.jobs.quoting import Quote
 
 JobArgument = Annotated[str, Argument(metavar="JOB", help="A job's id, as `jobs` lists it.")]
 Profile = Annotated[str | None, Option("--profile", metavar="NAME", help="The AWS profile to use.")]
@@ -50,8 +50,9 @@ def submit(
     as_json: opt.Json = False,
 ) -> None:
     """Send a program to Aquila through Amazon Braket, and return at once."""
-    from camera_hw.jobs import submitting
-    from camera_hw.jobs.order import Order
+    from camera_hw.jobs.life import quote
+    from camera_hw.jobs.life.order import Order
+    from camera_hw.jobs.life.submit import place
     from camera_hw.program.bare import as_program
 
     order = Order(
@@ -59,7 +60,7 @@ def submit(
         tags=_parse_tags(tags), reservation=reservation, rehearse=rehearse,
     )  # fmt: skip
     if dry_run:
-        offer = submitting.dry_run(order)
+        offer = quote.dry_run(order)
         document = {"job": None, "dry_run": True} | _quote_document(offer)
         emit(document, f"{offer}\nThis was a dry run: nothing was sent.", as_json=as_json)
         return
@@ -86,7 +87,7 @@ def submit(
         )
 
     with _on_interrupt("If sending had begun, `camera-hw jobs` lists the job: resume it, or cancel it."):
-        submitting.place(order, confirm=confirm, announce=announce)
+        place(order, confirm=confirm, announce=announce)
 
 
 def jobs(
@@ -121,7 +122,7 @@ def jobs(
 
 def status(job: JobArgument, profile: Profile = None, as_json: opt.Json = False) -> None:
     """Ask Braket how a job is doing. It never spends."""
-    from camera_hw.jobs.control import job_status
+    from camera_hw.jobs.life.follow import job_status
 
     _show(job_status(job, profile=profile), as_json)
 
@@ -145,7 +146,7 @@ def result(
     as_json: opt.Json = False,
 ) -> None:
     """Fetch and decode a job's shots. An interrupted submission is finished first."""
-    from camera_hw.jobs.results import FIVE_DAYS, job_result
+    from camera_hw.jobs.life.collect import FIVE_DAYS, job_result
     from camera_hw.jobs.store import Record
 
     seconds = FIVE_DAYS if timeout is None else timeout
@@ -158,14 +159,14 @@ def result(
 
 def resume(job: JobArgument, profile: Profile = None, as_json: opt.Json = False) -> None:
     """Send the remaining tasks of an interrupted job, and none twice."""
-    from camera_hw.jobs.control import resume_job
+    from camera_hw.jobs.life.follow import resume_job
 
     _show(resume_job(job, profile=profile), as_json)
 
 
 def cancel(job: JobArgument, profile: Profile = None, as_json: opt.Json = False) -> None:
     """Cancel a job's tasks, as far as Braket still can."""
-    from camera_hw.jobs.control import cancel_job
+    from camera_hw.jobs.life.follow import cancel_job
 
     _show(cancel_job(job, profile=profile), as_json)
 
@@ -197,7 +198,7 @@ def rehearse(
 
 
 def _show_remote(profile: str | None, rehearse: bool, as_json: bool) -> None:
-    from camera_hw.jobs.remote import remote_jobs
+    from camera_hw.jobs.lookup import remote_jobs
 
     entries, lines = [], []
     for job, tasks in remote_jobs(profile=profile, rehearse=rehearse).items():

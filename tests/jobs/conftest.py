@@ -7,7 +7,8 @@ import botocore.session
 import pytest
 
 from camera_hw.cli import main
-from camera_hw.jobs import aws, results, sending
+from camera_hw.jobs.aws import client
+from camera_hw.jobs.life import collect, send
 from camera_hw.jobs.rehearsal.server import environment, serving
 from camera_hw.program.build import build_program
 from tests.jobs.stub import Stub
@@ -19,10 +20,10 @@ _LOADER = botocore.loaders.create_loader()
 @pytest.fixture(autouse=True)
 def stub(monkeypatch):
     """Every test's environment points at its own loopback stub, with dummy credentials and short waits."""
-    monkeypatch.setattr(aws, "RETRY_PAUSES", (0,) * len(aws.RETRY_PAUSES))
-    monkeypatch.setattr(sending, "RESEND_PAUSES", (0,) * len(sending.RESEND_PAUSES))
-    monkeypatch.setattr(sending, "SEARCH_TIMES", (0, 0.001))
-    monkeypatch.setattr(results, "FIRST_PAUSE", 0.001)
+    monkeypatch.setattr(client, "RETRY_PAUSES", (0,) * len(client.RETRY_PAUSES))
+    monkeypatch.setattr(send, "RESEND_PAUSES", (0,) * len(send.RESEND_PAUSES))
+    monkeypatch.setattr(send, "SEARCH_TIMES", (0, 0.001))
+    monkeypatch.setattr(collect, "FIRST_PAUSE", 0.001)
     # Parsing botocore's service models for each session would be most of these tests' time.
     monkeypatch.setattr(botocore.session, "create_loader", lambda path: _LOADER)
     stub = Stub()

@@ -7,7 +7,7 @@ import pytest
 from braket.experimental_capabilities import EnableExperimentalCapability
 
 import camera_hw as cam
-from camera_hw.jobs.fetching import fetch_shots
+from camera_hw.jobs.lookup import fetch_shots
 from camera_hw.jobs.store import home
 from camera_hw.program.hamiltonian import Hamiltonian
 

@@ -10,10 +10,11 @@ import pytest
 
 from camera_hw.cli import main
 from camera_hw.errors import RunError
-from camera_hw.jobs.control import cancel_job, job_status, resume_job
-from camera_hw.jobs.results import job_shots
+from camera_hw.jobs.life.collect import job_shots
+from camera_hw.jobs.life.follow import cancel_job, job_status, resume_job
+from camera_hw.jobs.life.quote import quote
+from camera_hw.jobs.life.submit import submit
 from camera_hw.jobs.store import Record, list_jobs
-from camera_hw.jobs.submitting import quote, submit
 from tests.jobs.stub import LOST
 
 pytestmark = [

@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from camera_hw.errors import InputError, RunError
-from camera_hw.jobs import sending
-from camera_hw.jobs.control import job_status, resume_job
+from camera_hw.jobs.life.collect import job_shots
+from camera_hw.jobs.life.follow import job_status, resume_job
+from camera_hw.jobs.life.send import RESEND_PAUSES
+from camera_hw.jobs.life.submit import submit
 from camera_hw.jobs.rehearsal.wire import braket_error
-from camera_hw.jobs.results import job_shots
 from camera_hw.jobs.store import Record, home, list_jobs
-from camera_hw.jobs.submitting import submit
 from camera_hw.support.files import read_bytes
 from tests.jobs.stub import BROKEN, DROPPED, GARBLED, LATE_500, LOST, THROTTLED
 
@@ -62,7 +62,7 @@ def test_any_run_of_faults_ends_with_each_task_once(stub, program, creates, sear
 
 
 def test_a_lagging_search_is_waited_for(stub, program, monkeypatch):
-    monkeypatch.setattr(sending, "SEARCH_TIMES", (0, 0.8, 0.9, 30))
+    monkeypatch.setattr("camera_hw.jobs.life.send.SEARCH_TIMES", (0, 0.8, 0.9, 30))
     stub.search_lag, stub.faults["create"] = 2, [LOST]
     send(program)
     assert stub.paid_shots() == WHOLE
@@ -106,7 +106,7 @@ def test_a_rejection_after_a_lost_reply_is_not_called_free(stub, program):
 
 
 def test_a_higher_price_needs_a_new_confirmation(stub, program):
-    stub.faults["create"] = [None] + [THROTTLED] * len(sending.RESEND_PAUSES)
+    stub.faults["create"] = [None] + [THROTTLED] * len(RESEND_PAUSES)
     job = fail_to_send(program)
     stub.capabilities["service"]["deviceCost"]["price"] = 0.02
     for finish in (resume_job, job_shots):
@@ -151,7 +151,7 @@ def test_after_a_rejection_midway_only_a_request_sends_the_rest(stub, program):
 
 @pytest.mark.parametrize("fault", [THROTTLED, BROKEN], ids=["throttled", "broken"])
 def test_lasting_trouble_leaves_a_job_that_result_finishes(stub, program, fault):
-    stub.faults["create"] = [None] + [fault] * len(sending.RESEND_PAUSES)
+    stub.faults["create"] = [None] + [fault] * len(RESEND_PAUSES)
     job = fail_to_send(program, "camera-hw resume")
     assert job_status(job).status == "INTERRUPTED"
     assert stub.paid_shots() == [1000]
@@ -160,7 +160,7 @@ def test_lasting_trouble_leaves_a_job_that_result_finishes(stub, program, fault)
 
 
 def test_result_does_not_spend_on_an_old_confirmation(stub, program):
-    stub.faults["create"] = [None] + [THROTTLED] * len(sending.RESEND_PAUSES)
+    stub.faults["create"] = [None] + [THROTTLED] * len(RESEND_PAUSES)
     job = fail_to_send(program)
     age(job, 8)
     with pytest.raises(RunError, match="camera-hw resume"):

@@ -9,7 +9,8 @@ import pytest
 
 import camera_hw as cam
 from camera_hw.errors import InputError, RunError
-from camera_hw.jobs.fetching import fetch_shots, is_address
+from camera_hw.jobs.aws.address import is_address
+from camera_hw.jobs.lookup import fetch_shots
 from camera_hw.jobs.rehearsal.wire import braket_error, s3_error
 from camera_hw.jobs.store import home
 from tests.jobs.stub import BROKEN, LOST

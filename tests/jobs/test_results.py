@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 from camera_hw.errors import CameraWarning, InputError, RunError
-from camera_hw.jobs import results
-from camera_hw.jobs.control import cancel_job, job_status
+from camera_hw.jobs.life import collect
+from camera_hw.jobs.life.collect import job_result, job_shots
+from camera_hw.jobs.life.follow import cancel_job, job_status
+from camera_hw.jobs.life.submit import submit
 from camera_hw.jobs.rehearsal.wire import braket_error, s3_error
-from camera_hw.jobs.results import job_result, job_shots
 from camera_hw.jobs.store import Record, home, list_jobs
-from camera_hw.jobs.submitting import submit
 from camera_hw.program.build import build_program
 from tests.jobs.stub import DROPPED, GARBLED
 from tests.tiny_layouts import or_layout
@@ -43,7 +43,7 @@ def test_waiting_backs_off_and_outlasts_an_outage(stub, queued, monkeypatch):
         if len(pauses) == 6:
             finish_all(stub)
 
-    monkeypatch.setattr(results.time, "sleep", sleep)
+    monkeypatch.setattr(collect.time, "sleep", sleep)
     assert job_result(queued, wait=True).shots.total == 2500
     assert pauses == sorted(set(pauses)) and len(pauses) == 6
 
@@ -61,7 +61,7 @@ def test_an_unfinished_job_gives_no_verdict_and_carries_on(stub, cli, queued, mo
     def interrupt(seconds):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(results.time, "sleep", interrupt)
+    monkeypatch.setattr(collect.time, "sleep", interrupt)
     run = cli("result", queued.id, "--wait")
     assert run.code == 130 and "carries on" in run.err
     assert "cancel" not in stub.calls

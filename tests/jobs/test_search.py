@@ -4,8 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from camera_hw.jobs import sending
-from camera_hw.jobs.control import cancel_job, job_status, resume_job
+from camera_hw.jobs.life.follow import cancel_job, job_status, resume_job
 from camera_hw.jobs.model import now
 from camera_hw.jobs.rehearsal.wire import braket_error
 from tests.jobs.stub import BROKEN, DROPPED, LOST
@@ -28,7 +27,7 @@ def searches(stub, work, *args):
 
 
 def later(monkeypatch):
-    monkeypatch.setattr(sending, "now", lambda: now() + timedelta(hours=1))
+    monkeypatch.setattr("camera_hw.jobs.life.send.now", lambda: now() + timedelta(hours=1))
 
 
 def test_a_lost_reply_and_each_poll_take_one_search_until_the_doubt_lapses(busy, program, monkeypatch):

@@ -166,6 +166,6 @@ def test_an_address_is_fetched(program, monkeypatch):
         asked.append(address)
         return cam.read_shots(braket_result(program, SHOTS), program=given)
 
-    monkeypatch.setattr("camera_hw.jobs.fetching.fetch_shots", fetch)
+    monkeypatch.setattr("camera_hw.jobs.lookup.fetch_shots", fetch)
     assert cam.decode("s3://bucket/task/results.json", program).shots.witness == 1
     assert asked == ["s3://bucket/task/results.json"]

@@ -5,7 +5,7 @@ from typing import Any
 
 from camera_hw.device.profile import load_device
 from camera_hw.errors import InputError
-from camera_hw.jobs.order import s3_location
+from camera_hw.jobs.aws.address import s3_location
 from camera_hw.jobs.rehearsal.properties import AHS
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.validate import check_limits

@@ -1,9 +1,12 @@
-"""Where a task's results are, as a user writes it: the task's ARN, or an s3:// address."""
+"""Places on AWS as a user writes them: a task's ARN, and the s3:// address of results or their folder."""
 
 import re
 from dataclasses import dataclass
 
 from camera_hw.errors import InputError, printable
+
+DEFAULT_PREFIX = "camera-hw"
+MAX_PREFIX = 974  # an S3 key has 1024 bytes, and Braket adds /TASK-UUID/results.json
 
 _START = r"arn:aws[a-z-]*:|s3://"
 _TASK = r"arn:aws[a-z-]*:braket:([a-z0-9][a-z0-9-]*[a-z0-9]):([0-9]{12}):quantum-task/[A-Za-z0-9_-]+"
@@ -57,3 +60,19 @@ def _parse(text: str) -> Address:
         f"{printable(text, 160)} {what}. Write arn:aws:braket:REGION:ACCOUNT:quantum-task/ID, "
         "or s3://BUCKET/PREFIX/ID for the folder of its results.json."
     )
+
+
+def s3_location(url: str) -> tuple[str, str]:
+    """The bucket and key prefix of s3://BUCKET/PREFIX."""
+    if not (match := re.fullmatch(r"s3://([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])(?:/(.*))?", str(url), re.DOTALL)):
+        raise InputError(
+            f"{printable(url, 80)} is not an S3 location. Write s3://BUCKET/PREFIX, with a bucket name of "
+            "3 to 63 lower-case letters, digits, dots and hyphens."
+        )
+    prefix = (match[2] or "").strip("/") or DEFAULT_PREFIX
+    if len(prefix) > MAX_PREFIX or re.search(r"""\.(/|$)|[{}\[\]<>\\|^~`%#"]|[^ -~]""", prefix):
+        raise InputError(
+            f"Braket does not take the S3 prefix {printable(prefix, 80)}. Use up to {MAX_PREFIX} ASCII "
+            'characters, without ./ or any of {}[]<>\\|^~`%#".'
+        )
+    return match[1], prefix

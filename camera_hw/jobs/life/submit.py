@@ -7,38 +7,14 @@ from typing import Any
 
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, RunError, printable, warn
-from camera_hw.jobs.aws_errors import ServiceError
-from camera_hw.jobs.connect import connect
+from camera_hw.jobs.aws.connect import connect
+from camera_hw.jobs.life.order import Order
+from camera_hw.jobs.life.quote import Plan, Quote, live_plan
+from camera_hw.jobs.life.send import send_remaining
 from camera_hw.jobs.model import Job, Task, now
-from camera_hw.jobs.order import Order
-from camera_hw.jobs.quoting import Plan, Quote, live_plan, offline_quote
-from camera_hw.jobs.sending import send_remaining
 from camera_hw.jobs.store import Record
 from camera_hw.program.bare import BareProgram, as_program
 from camera_hw.support.files import PathLike
-
-
-def quote(
-    program: Any,
-    *,
-    shots: int,
-    max_cost: float | None = None,
-    s3: str | None = None,
-    profile: str | None = None,
-    tags: Mapping[str, str] | None = None,
-    reservation: str | None = None,
-    rehearse: bool = False,
-    device: Device | PathLike | None = None,
-) -> Quote:
-    """Check and price a submission, and send and store nothing.
-
-    Without credentials it makes no request, and uses the limits of the program's device profile.
-    """
-    order = Order(
-        program=as_program(program, device), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
-        tags=tags or {}, reservation=reservation, rehearse=rehearse,
-    )  # fmt: skip
-    return dry_run(order)
 
 
 def submit(
@@ -73,15 +49,6 @@ def submit(
             warn(note)
 
     return place(order, confirm=confirm, announce=lambda job, offer: None)
-
-
-def dry_run(order: Order) -> Quote:
-    try:
-        with connect(order.program.device.arn, profile=order.profile, rehearse=order.rehearse) as aws:
-            aws.sign_in(instance_role=False)
-            return live_plan(order, aws).quote
-    except ServiceError as error:
-        return offline_quote(order, str(error))
 
 
 def place(order: Order, *, confirm: Callable[[Quote], None], announce: Callable[[Job, Quote], None]) -> Job:

@@ -14,8 +14,8 @@ from botocore.config import Config
 from botocore.exceptions import ProfileNotFound
 
 from camera_hw.errors import InputError, printable
-from camera_hw.jobs.aws_errors import SIGN_IN, ServiceError, explained
-from camera_hw.jobs.hybrid import job_token
+from camera_hw.jobs.aws.errors import SIGN_IN, ServiceError, explained
+from camera_hw.jobs.aws.sdk import job_token
 from camera_hw.jobs.model import Job, Task
 
 JOB_TAG, TASK_TAG = "camera-hw-job", "camera-hw-task"

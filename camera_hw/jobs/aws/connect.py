@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from camera_hw.errors import RunError, printable
-from camera_hw.jobs.aws import Aws
+from camera_hw.jobs.aws.client import Aws
 from camera_hw.jobs.model import Job
 
 

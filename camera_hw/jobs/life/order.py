@@ -3,21 +3,19 @@
 import hashlib
 import json
 import numbers
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from camera_hw.errors import InputError, printable
-from camera_hw.jobs.hybrid import job_folder
+from camera_hw.jobs.aws.address import s3_location
+from camera_hw.jobs.aws.sdk import ambient_reservation, job_folder
 from camera_hw.program.bare import AnyProgram
 from camera_hw.program.model import Program, in_first_format
 from camera_hw.program.validate import check_limits
 
-DEFAULT_PREFIX = "camera-hw"
 MAX_SHOTS = 1_000_000
 MAX_TAGS = 48  # Braket takes 50, and two are ours
-MAX_PREFIX = 974  # an S3 key has 1024 bytes, and Braket adds /TASK-UUID/results.json
 
 _TAG_TEXT = r"[A-Za-z0-9 _.:/=+\-@]"
 
@@ -50,7 +48,7 @@ class Order:
             object.__setattr__(self, "s3", _hybrid_folder())
         _check_tags(self.tags)
         if self.reservation is None and not self.rehearse:
-            object.__setattr__(self, "reservation", _ambient_reservation(self.program.device.arn))
+            object.__setattr__(self, "reservation", ambient_reservation(self.program.device.arn))
         pattern = r"arn:aws[a-z-]*:braket:[a-z0-9-]*:[0-9]{12}:[!-~]+"
         if self.reservation is not None and not re.fullmatch(pattern, self.reservation):
             raise InputError(
@@ -67,37 +65,6 @@ class Order:
             layout, later = in_first_format(program.layout)
             essence += [program.pins, layout.model_dump(mode="json", exclude={"settings", *later})]
         return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()
-
-
-def s3_location(url: str) -> tuple[str, str]:
-    """The bucket and key prefix of s3://BUCKET/PREFIX."""
-    if not (match := re.fullmatch(r"s3://([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])(?:/(.*))?", str(url), re.DOTALL)):
-        raise InputError(
-            f"{printable(url, 80)} is not an S3 location. Write s3://BUCKET/PREFIX, with a bucket name of "
-            "3 to 63 lower-case letters, digits, dots and hyphens."
-        )
-    prefix = (match[2] or "").strip("/") or DEFAULT_PREFIX
-    if len(prefix) > MAX_PREFIX or re.search(r"""\.(/|$)|[{}\[\]<>\\|^~`%#"]|[^ -~]""", prefix):
-        raise InputError(
-            f"Braket does not take the S3 prefix {printable(prefix, 80)}. Use up to {MAX_PREFIX} ASCII "
-            'characters, without ./ or any of {}[]<>\\|^~`%#".'
-        )
-    return match[1], prefix
-
-
-def split_shots(shots: int, fewest: int, most: int) -> tuple[int, ...]:
-    """As few tasks as possible: full ones and a remainder, or equal ones if that would be too small."""
-    full, rest = divmod(shots, most)
-    if rest == 0 or rest >= fewest:
-        return (most,) * full + (rest,) * (rest > 0)
-    return tuple((shots + k) // (full + 1) for k in reversed(range(full + 1)))
-
-
-def _ambient_reservation(device_arn: str) -> str | None:
-    """What the Braket SDK's DirectReservation block has set. Outside it, tasks queue and are billed apart."""
-    if os.environ.get("AMZN_BRAKET_RESERVATION_DEVICE_ARN") != device_arn:
-        return None
-    return os.environ.get("AMZN_BRAKET_RESERVATION_TIME_WINDOW_ARN") or None
 
 
 def _hybrid_folder() -> str | None:

@@ -1,13 +1,39 @@
-"""When the device runs tasks, read leniently from GetDevice: none of this may stop a submission."""
+"""GetDevice's reply: the live limits and price, and when the device runs tasks.
 
-from collections.abc import Mapping
+Times and queues are read leniently, since none of that may stop a submission.
+"""
+
+import json
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
-from camera_hw.errors import printable
+from camera_hw.device.capabilities import device_from_capabilities
+from camera_hw.device.profile import Device
+from camera_hw.errors import RunError, printable
+from camera_hw.jobs.model import now
+from camera_hw.program.bare import AnyProgram
 
 _WEEK = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _DAYS = {"Everyday": _WEEK, "Weekdays": _WEEK[:5], "Weekend": _WEEK[5:]}
+
+
+def read_capabilities(reply: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        document = reply["deviceCapabilities"]
+        return dict(json.loads(document) if isinstance(document, str) else document)
+    except (KeyError, TypeError, ValueError):
+        raise RunError(
+            "Braket sent no readable device properties, so nothing can be checked. Try again."
+        ) from None
+
+
+def live_device(capabilities: dict[str, Any], profile: Device, *, reserved: bool = False) -> Device:
+    """`profile` with the live limits and price. A reservation has a shot range of its own."""
+    service = capabilities.get("service")
+    if reserved and isinstance(service, dict) and (shots := service.get("reservationShotsRange")):
+        capabilities = capabilities | {"service": service | {"shotsRange": shots}}
+    return device_from_capabilities(capabilities, profile)
 
 
 def next_window(capabilities: Mapping[str, Any], moment: datetime) -> tuple[datetime, datetime] | None:
@@ -52,3 +78,28 @@ def queue_size(reply: Mapping[str, Any]) -> str | None:
         if queue.get("queue") == "QUANTUM_TASKS_QUEUE" and queue.get("queuePriority") != "Priority":
             return printable(queue.get("queueSize"), 20)
     return None
+
+
+def device_notes(
+    reply: Mapping[str, Any], capabilities: Mapping[str, Any], program: AnyProgram
+) -> Iterator[str]:
+    status, reason = reply.get("deviceStatus"), reply.get("deviceStatusReason", {}).get("reason")
+    why = f" ({printable(reason, 60)})" if reason else ""
+    if status == "PAUSED":
+        yield (
+            f"The device is paused{why}, and {_resumption(reply)}. "
+            "It still takes tasks, which wait in its queue."
+        )
+    elif status in ("OFFLINE", "RETIRED"):
+        yield f"The device is {status}{why}, and takes no tasks."
+    if program.hamiltonian.local and not capabilities["paradigm"]["rydberg"].get("rydbergLocal"):
+        yield (
+            "The device's properties state no local detuning, so that field was checked against the profile. "
+            "If Braket rejects it, ask for access through Braket Direct."
+        )
+
+
+def _resumption(reply: Mapping[str, Any]) -> str:
+    if (until := paused_until(reply)) is None:
+        return "does not say when it will resume"
+    return f"{'expects' if until > now() else 'had expected'} to resume at {until:%a %Y-%m-%d %H:%M} UTC"

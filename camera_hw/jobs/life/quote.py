@@ -1,26 +1,35 @@
 """All that is known before money moves: validity, cost, the device's state, and similar jobs."""
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from camera_hw.decoding.propagation import NO_SEARCH, propagation_of
-from camera_hw.device.capabilities import device_from_capabilities
 from camera_hw.device.profile import Device
-from camera_hw.errors import InputError, RunError, printable
-from camera_hw.jobs.availability import paused_until, queue_size, usable_window
-from camera_hw.jobs.aws import Aws
+from camera_hw.errors import InputError, printable
+from camera_hw.jobs.aws.address import DEFAULT_PREFIX, s3_location
+from camera_hw.jobs.aws.client import Aws
+from camera_hw.jobs.aws.connect import connect
+from camera_hw.jobs.aws.device import (
+    device_notes,
+    live_device,
+    paused_until,
+    queue_size,
+    read_capabilities,
+    usable_window,
+)
+from camera_hw.jobs.aws.errors import ServiceError
+from camera_hw.jobs.aws.sdk import check_schema
+from camera_hw.jobs.life.order import Order
 from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
-from camera_hw.jobs.order import DEFAULT_PREFIX, Order, s3_location, split_shots
-from camera_hw.jobs.sending import action
 from camera_hw.jobs.store import Record, list_jobs
-from camera_hw.program.bare import AnyProgram, BareProgram
+from camera_hw.program.bare import BareProgram, as_program
 from camera_hw.program.ceiling import Ceiling, ceiling
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.validate import check_limits
 from camera_hw.support.exact_decimal import exact
+from camera_hw.support.files import PathLike
 from camera_hw.support.saved import Value
 
 
@@ -86,6 +95,38 @@ class Plan:
     options: Options
 
 
+def quote(
+    program: Any,
+    *,
+    shots: int,
+    max_cost: float | None = None,
+    s3: str | None = None,
+    profile: str | None = None,
+    tags: Mapping[str, str] | None = None,
+    reservation: str | None = None,
+    rehearse: bool = False,
+    device: Device | PathLike | None = None,
+) -> Quote:
+    """Check and price a submission, and send and store nothing.
+
+    Without credentials it makes no request, and uses the limits of the program's device profile.
+    """
+    order = Order(
+        program=as_program(program, device), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
+        tags=tags or {}, reservation=reservation, rehearse=rehearse,
+    )  # fmt: skip
+    return dry_run(order)
+
+
+def dry_run(order: Order) -> Quote:
+    try:
+        with connect(order.program.device.arn, profile=order.profile, rehearse=order.rehearse) as aws:
+            aws.sign_in(instance_role=False)
+            return live_plan(order, aws).quote
+    except ServiceError as error:
+        return offline_quote(order, str(error))
+
+
 def offline_quote(order: Order, why: str) -> Quote:
     note = f"The limits and prices are the device profile's, not the live ones. {why}"
     return _priced(order, order.program.device, s3=order.s3, notes=[note])
@@ -95,7 +136,7 @@ def live_plan(order: Order, aws: Aws) -> Plan:
     """Only reads: nothing is created or stored."""
     reply, program = aws.device(), order.program
     capabilities = read_capabilities(reply)
-    device = _live_device(capabilities, order)
+    device = live_device(capabilities, program.device, reserved=bool(order.reservation))
     rehearsal = "rehearsal" in str(reply.get("deviceName")).lower()
     route = Route(
         device_arn=aws.device_arn,
@@ -112,7 +153,7 @@ def live_plan(order: Order, aws: Aws) -> Plan:
         reservation=order.reservation,
         experimental=program.needs_experimental,
     )
-    notes = list(_device_notes(reply, capabilities, program))
+    notes = list(device_notes(reply, capabilities, program))
     if creates_bucket := order.s3 is None and not aws.sees_bucket(bucket):
         notes.append(f"The S3 bucket {bucket} will be created if it is missing. To use another, give --s3.")
     if not bucket.startswith("amazon-braket-"):
@@ -138,6 +179,14 @@ def live_plan(order: Order, aws: Aws) -> Plan:
     return Plan(quote, route, options)
 
 
+def split_shots(shots: int, fewest: int, most: int) -> tuple[int, ...]:
+    """As few tasks as possible: full ones and a remainder, or equal ones if that would be too small."""
+    full, rest = divmod(shots, most)
+    if rest == 0 or rest >= fewest:
+        return (most,) * full + (rest,) * (rest > 0)
+    return tuple((shots + k) // (full + 1) for k in reversed(range(full + 1)))
+
+
 def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> Quote:
     """Validate the document for `device`, price it, and hold the price to the cap."""
     program = order.program
@@ -145,7 +194,7 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
     bare = isinstance(program, BareProgram)
     hint = "" if bare or program.checked else "It was built with --no-check, which only emulators honour."
     check_limits(program.ahs, device, shots=min(tasks), hint=hint, bare=bare)
-    _check_schema(program)
+    check_schema(program)
     cost = device.cost(int(order.shots))
     if order.reservation:
         cost = 0
@@ -174,58 +223,6 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
         notes=tuple(notes),
         **known,
     )
-
-
-def _check_schema(program: AnyProgram) -> None:
-    from braket.ir.ahs import Program as BraketProgram
-
-    try:
-        BraketProgram.parse_raw(action(program))
-    except ValueError as error:
-        reason = printable(" ".join(str(error).split()), 300)
-        raise InputError(f"Braket's schema refuses the program ({reason}). Build it again.") from None
-
-
-def read_capabilities(reply: Mapping[str, Any]) -> dict[str, Any]:
-    try:
-        document = reply["deviceCapabilities"]
-        return dict(json.loads(document) if isinstance(document, str) else document)
-    except (KeyError, TypeError, ValueError):
-        raise RunError(
-            "Braket sent no readable device properties, so nothing can be checked. Try again."
-        ) from None
-
-
-def _live_device(capabilities: dict[str, Any], order: Order) -> Device:
-    service = capabilities.get("service")
-    if order.reservation and isinstance(service, dict) and (shots := service.get("reservationShotsRange")):
-        capabilities = capabilities | {"service": service | {"shotsRange": shots}}
-    return device_from_capabilities(capabilities, order.program.device)
-
-
-def _device_notes(
-    reply: Mapping[str, Any], capabilities: Mapping[str, Any], program: AnyProgram
-) -> Iterator[str]:
-    status, reason = reply.get("deviceStatus"), reply.get("deviceStatusReason", {}).get("reason")
-    why = f" ({printable(reason, 60)})" if reason else ""
-    if status == "PAUSED":
-        yield (
-            f"The device is paused{why}, and {_resumption(reply)}. "
-            "It still takes tasks, which wait in its queue."
-        )
-    elif status in ("OFFLINE", "RETIRED"):
-        yield f"The device is {status}{why}, and takes no tasks."
-    if program.hamiltonian.local and not capabilities["paradigm"]["rydberg"].get("rydbergLocal"):
-        yield (
-            "The device's properties state no local detuning, so that field was checked against the profile. "
-            "If Braket rejects it, ask for access through Braket Direct."
-        )
-
-
-def _resumption(reply: Mapping[str, Any]) -> str:
-    if (until := paused_until(reply)) is None:
-        return "does not say when it will resume"
-    return f"{'expects' if until > now() else 'had expected'} to resume at {until:%a %Y-%m-%d %H:%M} UTC"
 
 
 def _earlier_jobs(order: Order, route: Route, options: Options) -> tuple[str | None, list[str]]:

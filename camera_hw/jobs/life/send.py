@@ -4,17 +4,16 @@ A task is recorded as SENDING before its request leaves. One whose outcome is un
 tag before it is sent again, and then with the same token, so either defence is enough alone.
 """
 
-import json
 import time
 from datetime import datetime, timedelta
 
 from camera_hw.errors import RunError
-from camera_hw.jobs.aws import TASK_TAG, Aws
-from camera_hw.jobs.aws_errors import ServiceError
+from camera_hw.jobs.aws.client import TASK_TAG, Aws
+from camera_hw.jobs.aws.device import live_device, read_capabilities
+from camera_hw.jobs.aws.errors import ServiceError
+from camera_hw.jobs.aws.sdk import action, report_creation
 from camera_hw.jobs.model import BRAKET_MEMORY, REJECTED, SENDING, UNSENT, now
 from camera_hw.jobs.store import Record
-from camera_hw.jobs.tracking import report_creation
-from camera_hw.program.bare import AnyProgram
 from camera_hw.support import progress
 
 # Braket's search may lag, so it is repeated at these many seconds after a request of unknown outcome.
@@ -22,11 +21,6 @@ SEARCH_TIMES = (0, 0.5, 1.5, 3, 6)
 RESEND_PAUSES = (0, 0.25, 0.5, 1, 2, 4, 8)
 LONGEST_LAG = timedelta(minutes=10)
 CLOCK_ERROR = timedelta(minutes=15)  # AWS refuses a request whose signature is dated further off
-
-
-def action(program: AnyProgram) -> str:
-    """The exact text that is sent."""
-    return json.dumps(program.ahs)
 
 
 def send_remaining(record: Record, aws: Aws) -> None:
@@ -39,6 +33,20 @@ def send_remaining(record: Record, aws: Aws) -> None:
             except RunError as error:
                 raise RunError(f"{error}\n{_aftermath(record)}") from None
             advance(1)
+
+
+def send_as_confirmed(record: Record, aws: Aws) -> None:
+    """Finish a job that was confirmed earlier, and only at the price that was confirmed."""
+    job = record.job
+    if not job.options.reservation:
+        device = live_device(read_capabilities(aws.device()), record.program().device)
+        if (cost := device.cost(job.shots)) > job.cost_usd:
+            raise RunError(
+                f"The price has risen: job {job.id} would now cost USD {cost:,.2f}, and USD "
+                f"{job.cost_usd:,.2f} was confirmed, so nothing more was sent. The same submit finishes it "
+                f"at the new price; `camera-hw cancel {job.id}` drops it."
+            )
+    send_remaining(record, aws)
 
 
 def search(record: Record, aws: Aws, *, thorough: bool = False) -> None:

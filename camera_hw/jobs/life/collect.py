@@ -6,14 +6,15 @@ from datetime import timedelta
 from camera_hw.decoding.decode import decode
 from camera_hw.decoding.result import Result
 from camera_hw.errors import InputError, RunError, warn
-from camera_hw.jobs.aws import Aws
-from camera_hw.jobs.aws_errors import ServiceError
-from camera_hw.jobs.connect import reconnect
+from camera_hw.jobs.aws.client import Aws
+from camera_hw.jobs.aws.connect import reconnect
+from camera_hw.jobs.aws.errors import ServiceError
+from camera_hw.jobs.aws.results import read_results
+from camera_hw.jobs.aws.sdk import report_endings
+from camera_hw.jobs.life.follow import is_settled, refresh, uncollected
+from camera_hw.jobs.life.send import send_as_confirmed
 from camera_hw.jobs.model import Job, now
-from camera_hw.jobs.refreshing import is_settled, read_results, refresh, uncollected
-from camera_hw.jobs.resuming import send_as_confirmed
 from camera_hw.jobs.store import Record
-from camera_hw.jobs.tracking import report_endings
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.merge import merge_shots
