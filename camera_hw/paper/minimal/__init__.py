@@ -1,0 +1,1 @@
+"""The gadget search with integer weights of any size, and the claims that it decides."""
