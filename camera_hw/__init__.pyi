@@ -45,6 +45,8 @@ from .layout.query import Query as Query
 from .layout.query import pin as pin
 from .measured import decode as decode
 from .measured import read_shots as read_shots
+from .paper.cnf.baseline import CnfBaseline as CnfBaseline
+from .paper.cnf.baseline import cnf_baseline as cnf_baseline
 from .paper.minimal.claims import check_minimality as check_minimality
 from .paper.minimal.search import search_integer_gadgets as search_integer_gadgets
 from .paper.tables import ground_state_table as ground_state_table

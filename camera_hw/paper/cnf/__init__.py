@@ -1,0 +1,1 @@
+"""The conventional route: circuit, Tseitin clauses, conflict graph, unweighted king subgraph."""
