@@ -51,14 +51,14 @@ def submit(
 ) -> None:
     """Send a program to Aquila through Amazon Braket, and return at once."""
     from camera_hw.jobs.life import quote
-    from camera_hw.jobs.life.order import Order
+    from camera_hw.jobs.life.order import Order, SubmitOptions
     from camera_hw.jobs.life.submit import place
-    from camera_hw.program.bare import as_program
 
-    order = Order(
-        program=as_program(program, device), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
-        tags=_parse_tags(tags), reservation=reservation, rehearse=rehearse,
+    options = SubmitOptions(
+        s3=s3, profile=profile, tags=_parse_tags(tags), reservation=reservation, rehearse=rehearse,
+        device=device,
     )  # fmt: skip
+    order = Order(program, shots, max_cost, options)
     if dry_run:
         offer = quote.dry_run(order)
         document = {"job": None, "dry_run": True} | _quote_document(offer)

@@ -5,14 +5,16 @@ import json
 import numbers
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from typing import Any, TypedDict
 
+from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, printable
 from camera_hw.jobs.aws.address import s3_location
 from camera_hw.jobs.aws.sdk import ambient_reservation, job_folder
-from camera_hw.program.bare import AnyProgram
+from camera_hw.program.bare import as_program
 from camera_hw.program.model import Program, in_first_format
 from camera_hw.program.validate import check_limits
+from camera_hw.support.files import PathLike
 
 MAX_SHOTS = 1_000_000
 MAX_TAGS = 48  # Braket takes 50, and two are ours
@@ -20,20 +22,29 @@ MAX_TAGS = 48  # Braket takes 50, and two are ours
 _TAG_TEXT = r"[A-Za-z0-9 _.:/=+\-@]"
 
 
-@dataclass(frozen=True, kw_only=True)
+class SubmitOptions(TypedDict, total=False):
+    """What `quote` and `submit` take beside the shots and the cost cap. Each may be left out."""
+
+    s3: str | None
+    profile: str | None
+    tags: Mapping[str, str] | None
+    reservation: str | None
+    rehearse: bool
+    device: Device | PathLike | None
+
+
 class Order:
-    """The arguments of `submit`. `max_cost` is None where a person confirms the price instead."""
+    """The arguments of `submit`, checked. `max_cost` is None where a person confirms the price instead."""
 
-    program: AnyProgram
-    shots: int
-    max_cost: float | None = None
-    s3: str | None = None
-    profile: str | None = None
-    tags: Mapping[str, str] = field(default_factory=dict)
-    reservation: str | None = None
-    rehearse: bool = False
-
-    def __post_init__(self) -> None:
+    def __init__(self, program: Any, shots: int, max_cost: float | None, options: SubmitOptions) -> None:
+        _check_names(options)
+        self.program = as_program(program, options.get("device"))
+        self.shots, self.max_cost = shots, max_cost
+        self.s3 = options.get("s3")
+        self.profile = options.get("profile")
+        self.tags = options.get("tags") or {}
+        self.reservation = options.get("reservation")
+        self.rehearse = options.get("rehearse", False)
         if isinstance(self.program, Program):
             _check_schedule(self.program)
         if not _is(self.shots, numbers.Integral) or not 1 <= self.shots <= MAX_SHOTS:
@@ -45,10 +56,10 @@ class Order:
         if self.s3 is not None:
             s3_location(self.s3)
         elif not self.rehearse:
-            object.__setattr__(self, "s3", _hybrid_folder())
+            self.s3 = _hybrid_folder()
         _check_tags(self.tags)
         if self.reservation is None and not self.rehearse:
-            object.__setattr__(self, "reservation", ambient_reservation(self.program.device.arn))
+            self.reservation = ambient_reservation(self.program.device.arn)
         pattern = r"arn:aws[a-z-]*:braket:[a-z0-9-]*:[0-9]{12}:[!-~]+"
         if self.reservation is not None and not re.fullmatch(pattern, self.reservation):
             raise InputError(
@@ -64,6 +75,8 @@ class Order:
         if isinstance(program, Program):
             layout, later = in_first_format(program.layout)
             essence += [program.pins, layout.model_dump(mode="json", exclude={"settings", *later})]
+            if program.propagate:  # it may leave the same atoms, and the result still says that it was used
+                essence.append("propagate")
         return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()
 
 
@@ -76,6 +89,16 @@ def _hybrid_folder() -> str | None:
 
 def _is(value: object, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool)
+
+
+def _check_names(options: SubmitOptions) -> None:
+    """A misspelt `rehearse` must not spend money. Python leaves this to us, so the error is Python's."""
+    known = SubmitOptions.__annotations__
+    for name in options:
+        if name not in known:
+            raise TypeError(
+                f"Got an unexpected keyword argument {name!r}. Use shots, max_cost, {', '.join(known)}."
+            )
 
 
 def _check_schedule(program: Program) -> None:

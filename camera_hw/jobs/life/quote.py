@@ -1,9 +1,8 @@
 """All that is known before money moves: validity, cost, the device's state, and similar jobs."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Unpack
 
 from camera_hw.decoding.propagation import NO_SEARCH, propagation_of
 from camera_hw.device.profile import Device
@@ -21,15 +20,14 @@ from camera_hw.jobs.aws.device import (
 )
 from camera_hw.jobs.aws.errors import ServiceError
 from camera_hw.jobs.aws.sdk import check_schema
-from camera_hw.jobs.life.order import Order
+from camera_hw.jobs.life.order import Order, SubmitOptions
 from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
 from camera_hw.jobs.store import Record, list_jobs
-from camera_hw.program.bare import BareProgram, as_program
+from camera_hw.program.bare import BareProgram
 from camera_hw.program.ceiling import Ceiling, ceiling
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.validate import check_limits
 from camera_hw.support.exact_decimal import exact
-from camera_hw.support.files import PathLike
 from camera_hw.support.saved import Value
 
 
@@ -96,26 +94,14 @@ class Plan:
 
 
 def quote(
-    program: Any,
-    *,
-    shots: int,
-    max_cost: float | None = None,
-    s3: str | None = None,
-    profile: str | None = None,
-    tags: Mapping[str, str] | None = None,
-    reservation: str | None = None,
-    rehearse: bool = False,
-    device: Device | PathLike | None = None,
+    program: Any, *, shots: int, max_cost: float | None = None, **options: Unpack[SubmitOptions]
 ) -> Quote:
     """Check and price a submission, and send and store nothing.
 
-    Without credentials it makes no request, and uses the limits of the program's device profile.
+    The options are those of `submit`. Without credentials it makes no request, and uses the limits of the
+    program's device profile.
     """
-    order = Order(
-        program=as_program(program, device), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
-        tags=tags or {}, reservation=reservation, rehearse=rehearse,
-    )  # fmt: skip
-    return dry_run(order)
+    return dry_run(Order(program, shots, max_cost, options))
 
 
 def dry_run(order: Order) -> Quote:

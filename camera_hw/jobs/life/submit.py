@@ -1,48 +1,33 @@
 """Quote, confirm, record, send: in that order."""
 
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, Unpack
 
-from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, RunError, printable, warn
 from camera_hw.jobs.aws.connect import connect
-from camera_hw.jobs.life.order import Order
+from camera_hw.jobs.life.order import Order, SubmitOptions
 from camera_hw.jobs.life.quote import Plan, Quote, live_plan
 from camera_hw.jobs.life.send import send_remaining
 from camera_hw.jobs.model import Job, Task, now
 from camera_hw.jobs.store import Record
-from camera_hw.program.bare import BareProgram, as_program
-from camera_hw.support.files import PathLike
+from camera_hw.program.bare import BareProgram
 
 
-def submit(
-    program: Any,
-    *,
-    shots: int,
-    max_cost: float,
-    s3: str | None = None,
-    profile: str | None = None,
-    tags: Mapping[str, str] | None = None,
-    reservation: str | None = None,
-    rehearse: bool = False,
-    device: Device | PathLike | None = None,
-) -> Job:
+def submit(program: Any, *, shots: int, max_cost: float, **options: Unpack[SubmitOptions]) -> Job:
     """Send a program to Braket and return at once. It refuses to spend more than `max_cost` US dollars.
 
     Repeating a call that was interrupted finishes that job. Repeating one that returned makes a new job.
-    `s3` is s3://BUCKET/PREFIX, `profile` an AWS profile, and `reservation` an ARN. With `rehearse`, the
-    job goes to a local stand-in for Braket, which needs no account. `program` and `device` are as in `run`.
+    The options: `s3` is s3://BUCKET/PREFIX, `profile` an AWS profile, `tags` a dict, and `reservation` an
+    ARN. With `rehearse`, the job goes to a local stand-in for Braket, which needs no account. `program` and
+    `device` are as in `run`.
     """
     if max_cost is None:
         raise InputError(
             "Give max_cost, the most that this job may cost in US dollars. `quote` tells the price."
         )
-    order = Order(
-        program=as_program(program, device), shots=shots, max_cost=max_cost, s3=s3, profile=profile,
-        tags=tags or {}, reservation=reservation, rehearse=rehearse,
-    )  # fmt: skip
+    order = Order(program, shots, max_cost, options)
 
     def confirm(offer: Quote) -> None:
         for note in offer.notes:
