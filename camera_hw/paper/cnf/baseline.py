@@ -1,6 +1,6 @@
 """The CNF route from end to end, and the way back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from numbers import Integral
 
@@ -33,38 +33,16 @@ class CnfBaseline(Value):
     clauses: tuple[Clause, ...]
     joints: tuple[tuple[int, ...], ...]
 
-    @typed
     def decode(self, independent_set: Iterable[int]) -> dict[str, int]:
         """Inputs that meet the pins, from any `target` independent sites, given as indices into `sites`."""
         from camera_hw.paper.cnf.lattice import chosen_vertices
 
+        excited = _checked(independent_set, self.sites, self.target)
         literals = list(chain(*self.clauses))
-        chosen = chosen_vertices(self.joints, conflict_edges(self.clauses), self._checked(independent_set))
+        chosen = chosen_vertices(self.joints, conflict_edges(self.clauses), excited)
         # Every clause has a chosen literal, so an input that none of them names may take either value.
         true = {literals[vertex] for vertex in chosen}
         return {name: int(variable in true) for variable, name in enumerate(self.inputs, 1)}
-
-    def _checked(self, indices: Iterable[int]) -> set[int]:
-        excited: set[int] = set()
-        for index in indices:
-            if not isinstance(index, Integral) or not 0 <= index < len(self.sites):
-                raise InputError(
-                    f"{printable(repr(index), 40)} is not the index of one of the {len(self.sites):,} sites. "
-                    "Give the excited atoms' positions in `sites`, counting from 0."
-                )
-            if index in excited:
-                raise InputError(f"Site {index} is listed twice. Give the excited sites' indices, not bits.")
-            excited.add(int(index))
-        listed = sorted(excited)
-        if touching := king_edges([self.sites[index] for index in listed]):
-            a, b = (listed[k] for k in touching[0])
-            raise InputError(f"Sites {a} and {b} are neighbours. Give an independent set.")
-        if len(excited) < self.target:
-            raise InputError(
-                f"The set has {len(excited):,} sites, and only one of {self.target:,} holds a witness. "
-                "Give a largest independent set. If that falls short too, the pins cannot be met."
-            )
-        return excited
 
     def __repr__(self) -> str:
         sizes = f"{len(self.clauses):,} clauses, {len(self.joints):,} vertices, {len(self.sites):,} atoms"
@@ -110,3 +88,27 @@ def _check_size(size: int, limit: int, what: str) -> None:
             f"The circuit has {size:,} {what}, and the CNF route takes up to {limit:,}. "
             "Compare on a smaller circuit, such as the cone of one output."
         )
+
+
+@typed
+def _checked(independent_set: Iterable[int], sites: Sequence[Site], target: int) -> set[int]:
+    excited: set[int] = set()
+    for index in independent_set:
+        if not isinstance(index, Integral) or not 0 <= index < len(sites):
+            raise InputError(
+                f"{printable(repr(index), 40)} is not the index of one of the {len(sites):,} sites. "
+                "Give the excited atoms' positions in `sites`, counting from 0."
+            )
+        if index in excited:
+            raise InputError(f"Site {index} is listed twice. Give the excited sites' indices, not bits.")
+        excited.add(int(index))
+    listed = sorted(excited)
+    if touching := king_edges([sites[index] for index in listed]):
+        a, b = (listed[k] for k in touching[0])
+        raise InputError(f"Sites {a} and {b} are neighbours. Give an independent set.")
+    if len(excited) < target:
+        raise InputError(
+            f"The set has {len(excited):,} sites, and only one of {target:,} holds a witness. "
+            "Give a largest independent set. If that falls short too, the pins cannot be met."
+        )
+    return excited

@@ -7,7 +7,7 @@ sides, shared with the next tile. It is *free* in a tile if none of its joints t
     . o o o .    atoms is a constant, plus one for each free wire. Two wires whose vertices share an edge
     W o o o E    gain only one between them.
     . o o o .
-    . . S . .    The pitch is that of Nguyen et al., PRX Quantum 4, 010316, and the search finds their crossing.
+    . . S . .    The pitch is that of Nguyen et al., PRX Quantum 4, 010316, whose crossing the search finds.
 """
 
 from functools import cache
