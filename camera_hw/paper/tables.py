@@ -82,7 +82,7 @@ class GroundStateTable(Value):
         return tag("p", self._title()) + table + tag("p", " ".join(self._notes()))
 
     def _title(self) -> str:
-        ports = (*self.rows[0].inputs, *self.rows[0].outputs) if self.rows else tuple(self.pins)
+        ports = (*self.rows[0].inputs, *self.rows[0].outputs) if self.rows else ()
         asked = printable(assignment(self.pins, words_of(ports)), 200) or "every port free"
         return f"{printable(self.circuit, 60)}, {asked}: {self.atoms:,} atom{'s' * (self.atoms != 1)}"
 
@@ -108,12 +108,13 @@ class GroundStateTable(Value):
         count, first = sum(row.optima for row in self.rows), self.rows[0]
         found = f"{count:,} optim{'um' if count == 1 else 'a'} of weight {first.weight}"
         credit = self.reference_weight - self.target_weight
-        total = f"{first.weight} + {credit} for the atoms pinned as excited" if credit else first.weight
-        relation, can = ("=", "can") if self.satisfiable else ("<", "cannot")
-        verdict = f", so the pins {can} be met" * bool(self.pins)
-        yield f"{found}. {total} {relation} W* = {self.reference_weight}{verdict}."
+        total = f"; with {credit} for the atoms pinned as excited, {first.weight + credit}" * bool(credit)
+        relation = "meets" if self.satisfiable else "is short of"
+        yield f"{found}{total}, which {relation} W* = {self.reference_weight}."
         if not self.satisfiable:
-            yield "Each of these sets breaks a gadget or a wire: they are no solutions."
+            yield "The pins cannot be met. Each of these sets breaks a gadget or a wire, so none is a solution."
+        elif self.pins:
+            yield "The pins can be met."
         if None in (*first.inputs.values(), *first.outputs.values()):
             yield f"A port with {_NONE} has no atom to read. Such an input may take either value."
         if any(None in (*row.flipped.values(), row.all_flipped) for row in self.rows if row.flipped):
@@ -127,8 +128,8 @@ def ground_state_table(
     """Tabulate the maximum-weight independent sets of a layout, or of its file, as the paper does.
 
     Each of the `rows` has `inputs`, `outputs`, its excited `atoms`, its `weight`, and the best weight with
-    each output `flipped`. All come from exact solves of the graph; the circuit is never evaluated. With `pins`,
-    the graph is the branched one. A table of more than `max_rows` rows is refused.
+    each output `flipped`. All come from exact solves of the graph; the circuit is never evaluated. With
+    `pins`, the graph is the branched one. A table of more than `max_rows` rows is refused.
     """
     if max_rows < 1:
         raise InputError(f"The limit on rows is {max_rows}. Give a whole number from 1 up.")
@@ -165,7 +166,8 @@ def _rows(graph: BareGraph, max_rows: int) -> tuple[Row, ...]:
     groups = [list(same) for _, same in groupby(sets, lambda each: (*each[:2], len(each.excited)))]
     if len(groups) > max_rows:
         raise InputError(
-            f"The table has {len(groups):,} rows, and the limit is {max_rows:,}. {fewer}, or raise --max-rows."
+            f"The table has {len(groups):,} rows, and the limit is {max_rows:,}. {fewer}, "
+            "or raise --max-rows (max_rows)."
         )
     rows = []
     with task("Flipping the outputs of each row", len(groups)) as advance:

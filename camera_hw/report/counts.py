@@ -68,7 +68,7 @@ def draw_weights(ax: Axes, scene: Scene) -> None:
 
 
 def _draw_two_runs(ax: Axes, *runs: Scene) -> None:
-    """Independent samples only, as in the paper, but as shares of all loaded ones: violations lower the bars."""
+    """Independent samples only, as in the paper, but as shares of all loaded ones, so violations count."""
     keys: list[Artist] = []
     for run, hatched in zip(runs, (False, True), strict=True):
         result = run.result

@@ -30,16 +30,16 @@ def gallery_figure(scene: Scene) -> Figure:
     rows = math.ceil(len(sets) / columns)
     across, up = query.layout.window
     unit = min(0.25, 4 / max(across, up))  # inches, as are the sizes below
-    panel = max(unit * across + 1.0, 2.3, 5.4 / columns)
+    longest = max((len(short_name(port.name)) for port in query.layout.ports), default=0)
+    panel = max(unit * across + 0.7 + 0.13 * longest, 2.3, 5.4 / columns)
     titles = [_title(query, each, int(_LETTERS_PER_INCH * panel)) for each in sets]
     heading = [REHEARSAL] * scene.rehearsal + _heading(graph, len(sets))
     heading = [
         part for line in heading for part in textwrap.wrap(line, int(_LETTERS_PER_INCH * panel * columns))
     ]
-    height = unit * up + 0.8 + 0.15 * max(map(len, titles))
-    figure = Picture(
-        figsize=(panel * columns, rows * height + 0.17 * len(heading) + 0.6), layout="constrained"
-    )
+    height = unit * up + 0.95 + 0.15 * max(map(len, titles))
+    figure = Picture(figsize=(panel * columns, rows * height + 0.17 * len(heading) + 0.6))
+    figure.set_layout_engine("constrained", h_pad=0.11)  # room for a note on unlabelled ports
     figure.suptitle("\n".join(heading), x=0.01, ha="left", fontsize=NORMAL + 1, **LITERAL)
     for number, (each, title) in enumerate(zip(sets, titles, strict=True), 1):
         ax = figure.add_subplot(rows, columns, number)
@@ -57,7 +57,7 @@ def _heading(graph: BareGraph, shown: int) -> list[str]:
     count = f"{graph.count:,}" if graph.count else "over 2^53"
     some = f"{shown} of {count} optima" if shown != graph.count else f"all {count} optima"
     some = "the one optimum" if graph.count == 1 else some
-    lines = [f"{drawable(asked(query), 80)}: {some} of {counted(len(query.atoms), 'atom')}"]
+    lines = [f"{drawable(asked(query), 80)}: {counted(len(query.atoms), 'atom')}, {some}"]
     if graph.weight < query.target_weight:
         lines.append(f"weight {graph.weight}, short of the target {query.target_weight}: no solutions")
     else:
@@ -66,7 +66,7 @@ def _heading(graph: BareGraph, shown: int) -> list[str]:
 
 
 def _title(query: Query, best: BestSet, letters: int) -> list[str]:
-    """The set's row. Each side gets two lines at most."""
+    """The set's row. Each side gets three lines at most."""
     sides = []
     for bits in (best.inputs, best.outputs):
         values = in_words(bits, query.layout.circuit.words).items()
@@ -75,4 +75,4 @@ def _title(query: Query, best: BestSet, letters: int) -> list[str]:
     if len(line := " | ".join(filter(None, sides))) <= letters:
         return [line]
     lines = (sides[0], f"| {sides[1]}" * bool(sides[1]))
-    return [part for line in lines for part in textwrap.wrap(line, letters, max_lines=2, placeholder=" …")]
+    return [part for line in lines for part in textwrap.wrap(line, letters, max_lines=3, placeholder=" …")]

@@ -4,7 +4,7 @@ import base64
 import html
 import platform
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from importlib import metadata
 from typing import Any
@@ -26,6 +26,7 @@ from camera_hw.support.saved import Saved
 _PACKAGES = ("camera-hw", "numpy", "scipy", "numba", "amazon-braket-sdk", "bloqade-analog", "physics-tenpy")
 _ORDER = ("layout", "weights", "witnesses", "densities", "register", "pulse")
 _VECTOR_ATOMS = 500  # above this, a PNG is smaller than an SVG, and quicker to show
+_SMALLEST = 0.6  # of a picture's size. On a screen that is narrower still, it scrolls
 _MOST_WITNESS_BITS = 100_000
 
 _HEAD = """<!DOCTYPE html>
@@ -35,17 +36,38 @@ _HEAD = """<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy"
       content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <style>
-body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 64rem;
-       margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { font-size: 1.6rem; margin: 0 0 .8rem }
-h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ddd }
-pre { background: #f6f6f6; padding: .8rem; font-size: 13px; white-space: pre-wrap }
-th, td { text-align: left; vertical-align: top; padding: .15rem 1.2rem .15rem 0 }
-th { font-weight: 600; white-space: nowrap }
-.verdict, .rehearsal { font-size: 1.1rem; padding: .7rem 1rem; border-left: 6px solid #777; background: #eee }
-.sat, .unsat { border-color: #0072B2; background: #e6f2fa }
-.rehearsal { border-color: #D55E00; background: #fdebdd; font-weight: 700 }
+:root { color-scheme: light dark; --ink: #222; --paper: white; --rule: #ddd; --shade: #f4f4f4;
+        --decided: #e6f2fa; --warning: #fdebdd }
+@media screen and (prefers-color-scheme: dark) {
+  :root { --ink: #e4e4e4; --paper: #181818; --rule: #444; --shade: #282828;
+          --decided: #12303f; --warning: #45260f }
+}
+body { font: 15px/1.5 system-ui, sans-serif; color: var(--ink); background: var(--paper); max-width: 64rem;
+       margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; -webkit-text-size-adjust: 100% }
+h1 { font-size: 1.6rem; line-height: 1.25; margin: 0 0 .8rem }
+h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid var(--rule) }
+/* Wrapping would scramble columns of bits, and split an option at its dashes. */
+pre { background: var(--shade); padding: .8rem; font-size: 13px; overflow: auto }
+details pre { max-height: 70vh }
+table { margin: 1rem 0 }
+th, td { text-align: left; vertical-align: top; padding: .15rem 0 }
+td { white-space: pre-wrap }
+th { font-weight: 600; white-space: nowrap; padding-right: 1.2rem }
+.verdict, .rehearsal { font-size: 1.1rem; padding: .7rem 1rem; border-left: 6px solid #777;
+                       background: var(--shade) }
+.sat, .unsat { border-color: #0072B2; background: var(--decided) }
+.rehearsal { border-color: #D55E00; background: var(--warning); font-weight: 700 }
 .pictures { display: flex; flex-wrap: wrap; gap: 1.5rem 2rem; justify-content: center; align-items: start }
+/* Pictures stay on white in the dark too, since white and black atoms mean something. */
+figure { margin: 0; max-width: 100%; overflow-x: auto; background: white; border-radius: 4px }
+img { display: block }
+@media (max-width: 30rem) {
+  body { font-size: 14px; margin: 1rem auto; padding: 0 .6rem }
+  h1 { font-size: 1.2rem }
+  th { padding-right: .7rem }
+  .verdict, .rehearsal { font-size: 1rem }
+}
+@media print { pre { white-space: pre-wrap } details pre { max-height: none } }
 </style>"""
 
 
@@ -59,19 +81,19 @@ def save_report(result: Result, path: PathLike, *, command: Sequence[str] | None
     subject = result.bare.name if result.bare else result.circuit
     title = _text(f"camera_hw report: {subject}" if subject else "camera_hw report", 120)
     headline, _, evidence = summary(result).partition("\n\n")
-    pictures = [_image(scene, [name]) for name in _ORDER if name in scene.pictures]
+    pictures = [f"<figure>{_image(scene, [name])}</figure>" for name in _ORDER if name in scene.pictures]
     parts = [
         _HEAD,
         f"<title>{'REHEARSAL: ' * result.rehearsal}{title}</title>",
         f'<p class="rehearsal">{REHEARSAL}.</p>' * result.rehearsal,
         f"<h1>{title}</h1>",
         f'<p class="verdict {result.verdict}">{_text(headline.splitlines()[-1])}</p>',
-        _block(evidence),
+        *_evidence(evidence),
         *_witnesses(result),
         f'<h2>Pictures</h2>\n<div class="pictures">{"".join(pictures)}</div>' * bool(pictures),
         "<h2>Reproducing this run</h2>",
         *_commands(result, command),
-        _table(dict(_settings(scene, result))),
+        _table(_settings(scene, result)),
         "</html>\n",
     ]
     write_atomic(path, "\n".join(filter(None, parts)))
@@ -91,8 +113,19 @@ def _block(text: str) -> str:
     return "<pre>" + "\n".join(map(_text, text.split("\n"))) + "</pre>"
 
 
-def _table(rows: Mapping[str, Any]) -> str:
-    cells = (f"<tr><th>{_text(name)}</th><td>{_text(value, 4000)}</td></tr>" for name, value in rows.items())
+def _evidence(text: str) -> Iterator[str]:
+    """The summary below its headline. Its facts become a table, so that each value wraps in its own column."""
+    found, _, rest = text.rpartition("\n\n")
+    if found:
+        yield _block(found)
+    lines = rest.split("\n")
+    facts = (line[2:].partition("  ") for line in lines if line.startswith("  "))
+    yield _table((label, value.lstrip()) for label, _, value in facts)
+    yield from (f"<p>{_text(line)}</p>" for line in lines if not line.startswith("  "))
+
+
+def _table(rows: Iterable[tuple[str, str]]) -> str:
+    cells = (f"<tr><th>{_text(name)}</th><td>{_text(value, 4000)}</td></tr>" for name, value in rows)
     return "<table>\n" + "\n".join(cells) + "\n</table>"
 
 
@@ -108,7 +141,8 @@ def _image(scene: Scene, names: Sequence[str]) -> str:
         source = _data("image/svg+xml", render(figure, "svg"))
     described = _text(" ".join([", ".join(names) + ":", *figure.axes[0].get_title("left").split("\n")]))
     width = round(100 * figure.get_figwidth())
-    return f'<img alt="{described}" width="{width}" style="max-width: 100%" src="{source}">'
+    style = f"max-width: 100%; min-width: {round(_SMALLEST * width)}px"
+    return f'<img alt="{described}" width="{width}" style="{style}" src="{source}">'
 
 
 def _witnesses(result: Result) -> Iterator[str]:

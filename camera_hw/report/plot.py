@@ -42,9 +42,9 @@ def plot(
     A program is anything that `run` takes. A `Fit` gives its measured against its predicted values.
     `what` is one or more of layout, register, pulse, weights, witnesses and densities; by default, those
     that suit the source. One picture can go on your own `ax`. `pins` shows a layout's branch cut. `shot`
-    picks one of some shots, from 0, to show on the layout in place of the best. `against` is another run's shots
-    or result, or its file, whose weights are drawn hatched beside the source's. `what="optima"` stands alone:
-    it draws the graph's maximum-weight independent sets, up to 16, each in a panel.
+    picks one of some shots, from 0, to show on the layout in place of the best. `against` is another run's
+    shots or result, or its file, whose weights are drawn hatched beside the source's. `what="optima"` stands
+    alone: it draws the graph's maximum-weight independent sets, up to 16, each in a panel.
     """
     if type(source).__name__ == "Fit":  # by name, which spares other pictures the emulator's import
         from camera_hw.report.fit import fit_figure

@@ -1,5 +1,6 @@
 import base64
 import json
+import re
 import shlex
 from html.parser import HTMLParser
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 
 import camera_hw as cam
 from camera_hw.cli.app import main
+from camera_hw.decoding.summary import summary
 
 
 class Page(HTMLParser):
@@ -89,6 +91,25 @@ def test_names_stay_text(odd_layout, tmp_path):
         page = Page(source)
         assert not {tag for tag, _ in page.tags} & {"script", "b", "i"}
         assert "</title><b>$_$" in page.text and "\x1b" not in source and page.all("img")
+
+
+def test_the_page_holds_the_whole_summary_and_suits_a_phone(shots, tmp_path):
+    result = cam.decode(shots).model_copy(
+        update={"notes": ("two  spaces",), "histogram": (), "densities": ()}
+    )
+    cam.save_report(result, tmp_path / "r.html")
+    source = (tmp_path / "r.html").read_text(encoding="utf-8")
+    page = Page(source)
+    assert " ".join(summary(result).split()) in " ".join(page.text.split())
+    assert (
+        "<tr><th>samples</th><td>11, 10 loaded</td></tr>" in source and "<p>Note: two  spaces</p>" in source
+    )
+    assert any("width=device-width" in meta.get("content", "") for meta in page.all("meta"))
+    assert len(page.all("figure")) == len(page.all("img")) > 0
+    for image in page.all("img"):  # it shrinks to fit, but only while it stays legible
+        assert image["style"] == f"max-width: 100%; min-width: {round(0.6 * int(image['width']))}px"
+    light, dark = (set(re.findall(r"--\w+(?=:)", rule)) for rule in re.findall(r":root {.*?}", source, re.S))
+    assert light == dark == set(re.findall(r"var\((--\w+)", source))
 
 
 def test_values_show_themselves_in_one_line(program, shots):
