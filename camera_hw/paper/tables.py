@@ -112,7 +112,7 @@ class GroundStateTable(Value):
         relation = "meets" if self.satisfiable else "is short of"
         yield f"{found}{total}, which {relation} W* = {self.reference_weight}."
         if not self.satisfiable:
-            yield "The pins cannot be met. Each of these sets breaks a gadget or a wire, so none is a solution."
+            yield "The pins cannot be met. Each set here breaks a gadget or a wire, so none is a solution."
         elif self.pins:
             yield "The pins can be met."
         if None in (*first.inputs.values(), *first.outputs.values()):

@@ -114,7 +114,7 @@ def _block(text: str) -> str:
 
 
 def _evidence(text: str) -> Iterator[str]:
-    """The summary below its headline. Its facts become a table, so that each value wraps in its own column."""
+    """The summary below its headline. Its facts become a table, so that values wrap in their column."""
     found, _, rest = text.rpartition("\n\n")
     if found:
         yield _block(found)
