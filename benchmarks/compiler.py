@@ -1,17 +1,22 @@
 """Atoms, time and memory of `camera-hw compile`, start-up included, at default effort.
 
-From the project's root: python -m benchmarks.compiler [named] [random] [large] [scaling]
+From the project's root: python -m benchmarks.compiler [named] [queries] [random] [large] [scaling]
 """
 
 import json
 import os
+import random
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
+
+from pysat.solvers import Minisat22
 
 import camera_hw as cam
 
@@ -55,11 +60,41 @@ def random_bench(gates: int, seed: int) -> str:
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
-def as_bench(circuit: cam.Circuit) -> str:
-    lines = [f"INPUT({name})" for name in circuit.inputs] + [f"OUTPUT({name})" for name in circuit.outputs]
-    return "\n".join(
-        lines + [f"{name} = {op}({', '.join(operands)})" for name, op, operands in circuit.gates]
-    )
+def satisfiable_3sat(variables: int, clauses: int) -> Iterator[cam.Circuit]:
+    rng = random.Random(f"{variables}/{clauses}")
+    while True:
+        drawn = [
+            [k * rng.choice((1, -1)) for k in rng.sample(range(1, variables + 1), 3)] for _ in range(clauses)
+        ]
+        with Minisat22(bootstrap_with=drawn) as solver:
+            if not solver.solve():
+                continue
+        lines = [f"p cnf {variables} {clauses}", *(" ".join(map(str, [*clause, 0])) for clause in drawn)]
+        yield cam.parse_circuit("\n".join(lines), format="dimacs")
+
+
+def propagated(circuit: cam.Circuit, pins: dict[str, int], device: str | None) -> tuple[cam.Query, float]:
+    """As `--propagate` compiles it, and the seconds that takes. If it does not fit, without a device."""
+    start = time.perf_counter()
+    try:
+        return cam.pin(cam.compile_circuit(circuit, pins=pins, device=device)), time.perf_counter() - start
+    except cam.InputError:
+        if not device:
+            raise
+        return propagated(circuit, pins, None)
+
+
+def queries() -> None:
+    for bits, product, device in ((3, 35, "aquila"), (3, 15, "aquila"), (3, 21, "aquila"), (4, 143, None)):
+        query, seconds = propagated(cam.array_multiplier(bits), {"p": product}, device)
+        row(f"p = {product}", f"{query.layout}; {len(query.fixed_inputs)} inputs fixed; {seconds:.1f} s")
+    for size in ((5, 8), (6, 10)):
+        formulas = islice(satisfiable_3sat(*size), 10)
+        found, seconds = zip(*(propagated(f, {f.outputs[0]: 1}, "aquila") for f in formulas), strict=True)
+        atoms = sorted(len(query.atoms) for query in found)
+        fitting = sum(query.layout.settings["device"] == "aquila" for query in found)
+        spread = f"median {statistics.median(atoms)} of {atoms}; {fitting} fit; at most {max(seconds):.1f} s"
+        row("3-SAT, {} variables, {} clauses".format(*size), spread)
 
 
 def row(name: str, measured: object) -> None:
@@ -67,14 +102,16 @@ def row(name: str, measured: object) -> None:
 
 
 def main() -> None:
-    parts = sys.argv[1:] or ["named", "random", "large", "scaling"]
+    parts = sys.argv[1:] or ["named", "queries", "random", "large", "scaling"]
     measure("full-adder", "--effort", "0.01")  # warms numba's cache
     print("| Circuit | Atoms | Window | Crossings | Seconds | MB |\n|---|---|---|---|---|---|")
     if "named" in parts:
         for flags in (("--device", "aquila"), ("--no-simplify",), ("--no-simplify", "--gadgets", "paper")):
             for name in ("three-gate", "full-adder", "multiplier"):
                 row(f"{name} {' '.join(flags)}", measure(name, *flags))
-        row("three-bit multiplier", measure("m.bench", text=as_bench(cam.array_multiplier(3))))
+        row("multiplier-3x3", measure("multiplier-3x3"))
+    if "queries" in parts:
+        queries()
     if not SHARED.is_dir():
         print("The rest needs ../shared.")
         return

@@ -36,7 +36,7 @@ def optimal(result: cam.Result) -> str:
 
 
 def clean() -> None:
-    """A solution that was never sampled makes the rarest share 0."""
+    """A solution that was never sampled makes the rarest share 0. † marks what propagation answers."""
     print("| Query | Atoms + anchors | Optimal: two-level, per-site, global | | | Rarest: the same | | |")
     for name, pins in [("three-gate", {"O1": 1}), ("three-gate", {}), *product(["full-adder"], ADDER)]:
         results = [measured(compiled(name, detuning=mode), pins, detuning=mode) for mode in MODES]
@@ -44,10 +44,9 @@ def clean() -> None:
         rarest = [each.witnesses[-1].count / SHOTS * (len(each.witnesses) == solutions) for each in results]
         atoms = f"{len(results[0].densities)} + {results[-1].anchors.count}"
         shares = [*map(optimal, results), *(f"{share:.1%}" for share in rarest)]
-        print(
-            f"| {name}, {pins or 'free'}, {solutions} solutions | {atoms} | {' | '.join(shares)} |",
-            flush=True,
-        )
+        mark = " †" * results[0].propagation.decides
+        label = f"{name}, {pins or 'free'}{mark}, {solutions} solutions"
+        print(f"| {label} | {atoms} | {' | '.join(shares)} |", flush=True)
 
 
 def readings(result: cam.Result) -> str:

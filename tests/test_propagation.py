@@ -200,6 +200,29 @@ def test_a_layout_for_one_query_takes_no_other_and_is_never_read_as_a_code():
         with pytest.raises(InputError, match=r"compiled for O1=1 O2=0 alone.*compile the circuit again"):
             cam.solve(layout, pins)
     result = cam.solve(layout, shots=100, seed=1, noise=True, repair=True, tile=True)
-    assert result.corrected is None and any("no corrected reading" in note for note in result.notes)
+    assert result.corrected.witness == result.shots.witness > result.corrected.control_witness
+    assert any("read raw" in note for note in result.notes)
     assert result.copies > 1 and result.estimated_optimal_rate and result.repair.witness
     assert "for this query alone" in cam.plot(layout).axes[0].get_title("left")
+
+
+@pytest.mark.parametrize("detuning", ["two-level", "per-site", "global"])
+def test_no_state_of_a_layout_for_one_query_is_listed_on_the_way_to_its_program(detuning, monkeypatch):
+    layout = cam.compile_circuit(cam.read_circuit("multiplier-3x3"), pins={"p": 15}, effort=0.1)
+    monkeypatch.setattr("camera_hw.program.landscape.low_states", None)
+    assert cam.ground_state(cam.build_program(layout, detuning=detuning)).gap > 5
+
+
+def test_the_certificate_of_a_layout_for_one_query_holds_for_its_own_pins_alone():
+    document = cam.Layout.load(SAMPLES / "layout-v2.json").model_dump(mode="json")
+    changes = [{"pins": None}, {"conflict": "made up"}]
+    for total, carry in ((0, 0), (0, 1), (1, 1)):
+        pins = {"O1": total, "O2": carry}
+        ports = [port | {"constant": pins.get(port["name"], port["constant"])} for port in document["ports"]]
+        changes += [{"pins": pins}, {"pins": pins, "ports": ports}]
+    for k, port in enumerate(document["ports"][:3]):
+        for change in ({"negated": not port["negated"]}, {"atom": None, "constant": 0, "negated": False}):
+            changes.append({"ports": [*document["ports"][:k], port | change, *document["ports"][k + 1 :]]})
+    for change in changes:
+        with pytest.raises(InputError, match="certificate"):
+            cam.Layout.from_document(document | change, "layout.json")

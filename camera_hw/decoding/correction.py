@@ -27,7 +27,8 @@ def correction_report(samples: Samples, realisation: np.ndarray | None = None) -
     """None if the layout is too wide."""
     query = samples.query
     held = occupations(query.layout, query.fixed_inputs) if query.propagated else {}
-    if (code := trellises(query.layout, held)) is None:
+    # The rows of a layout for one query are its answers. So it is read raw, and only gains a control.
+    if (code := trellises(query.layout, held) if query.layout.pins is None else []) is None:
         return None
     read, control = corrected(samples, code), corrected(samples.control, code)
     gain = advantage(read.witness, control.witness, realisation)

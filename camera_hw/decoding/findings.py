@@ -155,9 +155,10 @@ def _readings(
     fields: dict[str, Any] = {"notes": shots.notes}
     if samples.query.layout.pins is not None:
         fields["notes"] += (
-            "There is no corrected reading: on a layout for one query, it would solve the query by itself.",
+            "The samples and their control are read raw: on a layout for one query, correction would solve "
+            "the query by itself.",
         )
-    elif found := correction_report(samples, realisation):
+    if found := correction_report(samples, realisation):
         fields["corrected"] = found
     else:
         fields["notes"] += ("The layout is too wide for the corrected reading, which is left out.",)

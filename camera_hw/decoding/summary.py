@@ -146,10 +146,12 @@ def _readings(result: Result, counts: Counts, luck: Rate) -> Iterator[tuple[str,
 
     def beside(label: str, hits: int, control: int) -> str:
         raw, read, blind = (_percent(count / counts.loaded) for count in (counts.witness, hits, control))
-        return f"raw {raw} | {label} {read} | control {blind} | guessing {_percent(luck.value)}"
+        return f"raw {raw} | {f'{label} {read} | ' * bool(label)}control {blind} | guessing {_percent(luck.value)}"
 
     if (found := result.corrected) and luck.low < 1:
-        yield "correction", beside("corrected", found.witness, found.control_witness)
+        raw_only = result.program and result.program.layout.pins is not None
+        heading, label = ("control", "") if raw_only else ("correction", "corrected")
+        yield heading, beside(label, found.witness, found.control_witness)
         yield "", _contest(found.advantage)
         seen = {tuple(each.inputs.values()) for each in result.witnesses}
         whole = result.distinct_witnesses == len(seen)

@@ -14,6 +14,12 @@ AIMS: dict[DetuningMode, Aim] = {
     "per-site": Aim(0.484, 0.914, 0.339, 0.273, 0.05, 0.393, 0, 0, 120),
     "global": Aim(0.39, 0.86, 0.45, 1.1, 0.05, 0.27, 0.12, 0.5, 150),
 }
+# For a layout of one query, whose states may not be listed.
+BLIND_AIMS: dict[DetuningMode, Aim] = AIMS | {"global": Aim(0.39, 0.86, 0.45, 4, 0.05, 0, 0, 0, 0)}
+
+
+def landscape_of(query: Query, mode: DetuningMode) -> Landscape:
+    return Landscape(query, (AIMS if query.layout.pins is None else BLIND_AIMS)[mode])
 
 
 def diagonal_interaction(pitch: float, c6: float) -> float:
@@ -28,7 +34,7 @@ def final_detunings(
     fixed = np.array([0, schedule.light or 0, schedule.heavy or 0])[weights]
     if fixed.any() and mode == "two-level":
         return fixed
-    landscape = Landscape(query, AIMS[mode])
+    landscape = landscape_of(query, mode)
     groups = landscape.weights if mode == "two-level" else np.arange(len(landscape.weights))
     freedom = np.equal.outer(groups, np.unique(groups)).astype(float)
     final = diagonal_interaction(pitch, c6) * landscape.best(freedom)[landscape.kept]

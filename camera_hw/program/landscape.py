@@ -2,6 +2,8 @@
 
 There the optima are simply the circuit's truth table, so nothing here knows a query's answers. Even the
 highest optimum should lie far below every other state: that gap is a lower bound on the gap of any query.
+A layout for one query is another matter: its optima are the answers. Its landscape is `blind`, lists no state,
+and only holds each detuning to a guess from the atom's weight and tails.
 Energies are in units of the diagonal interaction, so that they hold at any pitch.
 """
 
@@ -41,7 +43,7 @@ class Landscape:
 
     def __init__(self, query: Query, aim: Aim) -> None:
         layout = query.layout
-        self.aim, self._optimum = aim, layout.reference_weight
+        self.aim, self._optimum, self.blind = aim, layout.reference_weight, layout.pins is not None
         self.sites, self.weights = np.array(layout.sites), np.array([atom.weight for atom in layout.atoms])
         self.kept = np.isin(np.arange(len(self.sites)), query.atoms)
         self.coupling, tails = interactions(self.sites, 8), ~king_adjacency(self.sites)
@@ -54,6 +56,8 @@ class Landscape:
 
     def explore(self, detunings: np.ndarray) -> bool:
         """Add the low states at these detunings. False if they are all of one kind, and so have no gap."""
+        if self.blind:
+            return False
         width = max(200, _STATES_TIMES_ATOMS // len(self.sites))
         found = low_states(self.sites, self.weights, self.coupling, detunings, window=_WINDOW, width=width)
         self.states, first = np.unique(np.concatenate([self.states, found.states]), axis=0, return_index=True)
@@ -73,8 +77,11 @@ class Landscape:
 
     def loss(self, detunings: np.ndarray) -> np.ndarray:
         """For each row of `detunings`, or for one."""
-        final, aim = self._interaction - detunings @ self.states.T, self.aim
+        aim = self.aim
         total = aim.spring / 2 * np.square(detunings - self.guess).sum(axis=-1)
+        if self.blind:
+            return total
+        final = self._interaction - detunings @ self.states.T
         total += aim.evenness / 2 * (final + self._dressing)[..., self.optimal].var(axis=-1)
         for energies, part in ((final, 1 - aim.early), (final + self._dressing, aim.early)):
             for heights in (energies[..., self.optimal], -energies[..., ~self.optimal]):
@@ -86,11 +93,14 @@ class Landscape:
 
     def slopes(self, detunings: np.ndarray, blur: float = 1) -> tuple[np.ndarray, np.ndarray]:
         """The loss's gradient and curvature. `blur` softens it, for a curvature that holds further off."""
-        final, aim = self._interaction - self.states @ detunings, self.aim
+        aim = self.aim
+        gradient, curvature = aim.spring * (detunings - self.guess), aim.spring * np.eye(len(detunings))
+        if self.blind:
+            return gradient, curvature
+        final = self._interaction - self.states @ detunings
         rows = self.states[self.optimal] - self.states[self.optimal].mean(axis=0)
-        gradient = aim.spring * (detunings - self.guess)
         gradient -= aim.evenness * (final + self._dressing)[self.optimal] @ rows / len(rows)
-        curvature = aim.spring * np.eye(len(detunings)) + aim.evenness * rows.T @ rows / len(rows)
+        curvature += aim.evenness * rows.T @ rows / len(rows)
         for energies, part in ((final, 1 - aim.early), (final + self._dressing, aim.early)):
             for members, sign in ((self.optimal, 1), (~self.optimal, -1)):
                 exponent = sign * energies[members] / (blur * aim.softness)

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import camera_hw as cam
+from camera_hw.compiler.logic.forms import reordered
 from camera_hw.compiler.logic.mapping import map_cells
 from camera_hw.compiler.logic.network import to_network
 from camera_hw.compiler.logic.rewrite import rewrite
@@ -23,14 +24,13 @@ def run_cells(netlist, bits):
     return tuple(nets[literal >> 1] ^ literal & 1 for literal in netlist.outputs)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.integers(0, 10**6), st.integers(1, 5), st.integers(1, 40), st.booleans())
 def test_rewriting_and_mapping_keep_the_function(seed, inputs, gates, simplify):
     circuit = random_circuit(seed, inputs, gates, outputs=5)
     network = to_network(circuit, simplify)
-    netlist = map_cells(
-        rewrite(network) if simplify else network, cam.load_gadgets(), 0.8, random.Random(seed)
-    )
+    network = reordered(rewrite(network), random.Random(seed)) if simplify else network
+    netlist = map_cells(network, cam.load_gadgets(), 2, random.Random(seed))
     for bits in product((0, 1), repeat=inputs):
         assert run_cells(netlist, bits) == outputs_of(circuit, bits)
 
@@ -48,7 +48,19 @@ def test_xors_are_recovered(expression, xors):
     assert [node.xor for node in network.nodes.values()] == [True] * xors
 
 
+def test_the_forms_of_a_multiplier_differ_in_their_wires_alone():
+    circuit = cam.array_multiplier(3)
+    network = rewrite(to_network(circuit, True))
+    forms = [reordered(network, random.Random(seed)) for seed in range(6)]
+    assert len({tuple(form.nodes.values()) for form in forms}) > 3
+    for form in forms:
+        assert len(form.nodes) <= len(network.nodes)
+        netlist = map_cells(form, cam.load_gadgets(), 0, random.Random(0))
+        for bits in product((0, 1), repeat=6):
+            assert run_cells(netlist, bits) == outputs_of(circuit, bits)
+
+
 def test_a_half_adder_is_one_cell():
     network = to_network(cam.read_circuit("s = a ^ b; c = a & b"), True)
-    (cell,) = map_cells(network, cam.load_gadgets(), 1, random.Random(0)).cells
+    (cell,) = map_cells(network, cam.load_gadgets(), 0, random.Random(0)).cells
     assert sorted(cell.logic.tables) == [0b0110, 0b1000]

@@ -23,7 +23,9 @@ def brute_force(gadget):
 
 @pytest.mark.parametrize("name", ["default", "paper"])
 def test_every_shipped_gadget_keeps_its_contract(name):
-    for gadget in cam.load_gadgets(name).gadgets:
+    library = cam.load_gadgets(name)
+    assert cam.GadgetLibrary.model_validate_json(library.model_dump_json()) == library  # loading skips this
+    for gadget in library.gadgets:
         assert brute_force(gadget) == (gadget.optimum, sorted(gadget.rows))
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw.device.profile import Device
-from camera_hw.errors import InputError
+from camera_hw.errors import InputError, warn
 from camera_hw.layout.query import Query
 from camera_hw.program.anchors.search import Placement, Prices, Search
 from camera_hw.program.anchors.spots import Spots, find_spots
-from camera_hw.program.detunings import AIMS, diagonal_interaction
+from camera_hw.program.detunings import diagonal_interaction, landscape_of
 from camera_hw.program.landscape import Landscape
 
 PRICES = Prices(anchor=0.02, strain=0.6, bearable=0.6)  # chosen together with AIMS["global"]
@@ -31,7 +31,7 @@ class Anchored(NamedTuple):
 
 def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = True) -> Anchored:
     """For the widest gap of the unpinned layout, with as few as will do. `check` keeps them on the device."""
-    landscape = Landscape(query, AIMS["global"])
+    landscape = landscape_of(query, "global")
     wanted = landscape.best(np.eye(len(landscape.weights)))
     lattice = np.array(query.sites)
     # The device's rows must be apart, and its columns need not, so turning the layout frees other spots.
@@ -57,13 +57,17 @@ def _refuse_unreached(query: Query, landscape: Landscape, wanted: np.ndarray, be
     if not best.chosen:  # the global detuning then sinks, and the heavy atoms fall short instead
         excess -= min(0, np.median(excess))
     stuck = np.flatnonzero(excess > _UNREACHED).tolist()
-    if stuck and landscape.explore(best.detunings) and landscape.gap(best.detunings) <= 0:
+    closed = stuck and landscape.explore(best.detunings) and landscape.gap(best.detunings) <= 0
+    if closed or (stuck and landscape.blind):
         atoms = ", ".join("{} at ({}, {})".format(query.atoms[k], *query.sites[k]) for k in stuck[:8])
         mend = "Compile with --detuning global, which leaves room for them"
         if query.layout.settings.get("detuning") == "global":
             mend = "The compiler found too little room for them: try another --seed or a higher --effort"
-        raise InputError(
-            f"No placement of anchors works: they cannot reach the layout's atom{'s' * (len(stuck) > 1)} "
+        text = (
+            f"cannot reach the layout's atom{'s' * (len(stuck) > 1)} "
             f"{atoms}{' and others' * (len(stuck) > 8)}, for other atoms or the edge of the device's area. "
             f"{mend}. Or use --detuning two-level."
         )
+        if closed:
+            raise InputError(f"No placement of anchors works: they {text}")
+        warn(f"The ground state may not be optimal: anchors {text}")  # only the answers could tell
