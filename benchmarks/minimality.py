@@ -47,17 +47,19 @@ def claims() -> None:
 
 def compare(problems: list[Problem]) -> dict[Problem, tuple[Outcome, Outcome]]:
     """Each problem with weights 1 and 2, and with any."""
-    found = smallest({replace(each, heaviest=most): MAX_ATOMS for each in problems for most in (2, None)})
-    if stopped := [outcome.stopped for outcome in found.values() if outcome.stopped]:
+    heavy = smallest(dict.fromkeys(problems, MAX_ATOMS))
+    # Where no weights will do, neither will 1 and 2.
+    light = smallest({replace(each, heaviest=2): MAX_ATOMS for each in problems if heavy[each].gadgets})
+    if stopped := [outcome.stopped for outcome in (heavy | light).values() if outcome.stopped]:
         sys.exit(f"Not reached: {stopped[0]}")
-    return {each: (found[replace(each, heaviest=2)], found[each]) for each in problems}
+    return {each: (light.get(replace(each, heaviest=2), heavy[each]), heavy[each]) for each in problems}
 
 
 def cell(light: Outcome, heavy: Outcome) -> str:
     light_atoms, heavy_atoms = (outcome.atoms or f"> {outcome.ruled_out}" for outcome in (light, heavy))
     if light_atoms == heavy_atoms:
         return str(light_atoms)
-    return f"{light_atoms} → {heavy_atoms} (weight {max(heavy.gadgets[0].weights)})"
+    return f"{light_atoms} → {heavy_atoms} (weight {heavy.problem.top_weight(heavy.gadgets[0])})"
 
 
 def two_inputs() -> None:
@@ -72,6 +74,10 @@ def two_inputs() -> None:
         print(f"| {name} | {' | '.join(cell(*found[problem]) for problem in row)} |")
 
 
+def reordered(row: int, order: tuple[int, ...]) -> int:
+    return sum((row >> old & 1) << new for new, old in enumerate(order))
+
+
 def three_input_tables(negation: bool) -> list[str]:
     """One table for each function that needs all three inputs, up to their order and any free negation."""
     flips = range(8 if negation else 1)
@@ -79,10 +85,7 @@ def three_input_tables(negation: bool) -> list[str]:
     for bits in product((0, 1), repeat=8):
         if all(any(bits[m] != bits[m ^ 1 << k] for m in range(8)) for k in range(3)):
             forms = (
-                "".join(
-                    str(bits[sum((m >> j & 1) << k for k, j in enumerate(order)) ^ flip] ^ out)
-                    for m in range(8)
-                )
+                "".join(str(bits[reordered(m, order) ^ flip] ^ out) for m in range(8))
                 for order, flip, out in product(permutations(range(3)), flips, range(1 + negation))
             )
             classes.add(min(forms))

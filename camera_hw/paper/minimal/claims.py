@@ -36,9 +36,10 @@ class CheckedClaim(NamedTuple):
 def check_minimality(*, max_atoms: int = MAX_ATOMS, time_limit: float | None = None) -> list[CheckedClaim]:
     """Check by exhaustive search that the paper's gadgets, and the default library's, have the fewest atoms.
 
-    Each row has the `claim`, its `published` atoms, a `verdict`, what was `found`, the CPU `seconds` and the
-    smallest `gadget`. The verdict is "confirmed", "refuted", or "not reached" if it needs more than `max_atoms`
-    or than `time_limit` seconds for the whole table. All claims take about a minute; `max_atoms=9`, seconds.
+    Each row has the `claim`, its `published` atoms, a `verdict`, what was `found`, the CPU `seconds` and
+    the smallest `gadget`. The verdict is "confirmed", "refuted", or "not reached" if the claim needs more
+    than `max_atoms`, or the table more than `time_limit` seconds. All claims take about a minute and 1 GB,
+    and those within `max_atoms=9` a second or two.
     """
     check_size(max_atoms)
     if time_limit is not None and not time_limit > 0:

@@ -5,7 +5,8 @@ Three conditions discard nearly every choice, and none can discard a smallest ga
 - With positive weights an optimum is a maximal set.
 - Each atom is in a chosen set. Any other could be deleted, which would leave a smaller gadget.
 - Where two optima differ in several separate pieces, exchanging one piece gives two more optima, since
-  their weights have the same sum. These must be maximal and spell allowed rows.
+  their weights have the same sum. These must be maximal and spell allowed rows: other rows than the
+  first two, if a row may have only one optimum.
 """
 
 import numpy as np
@@ -39,17 +40,17 @@ def choices(graphs: np.ndarray, placements: np.ndarray, spellings: np.ndarray, t
         links = graphs[graph]
         count = _maximal_sets(links, sets, blocked)
         for placement in range(len(placements) if count >= rows else 0):
-            pins, present = placements[placement], 0
+            pins, present, distinct = placements[placement], 0, 0
             for k in range(count):
                 spelled[k] = _spell(sets[k], pins)
+                distinct += ~present >> spelled[k] & 1
                 present |= 1 << spelled[k]
-            for spelling in range(len(spellings)):
+            for spelling in range(len(spellings) if distinct >= rows else 0):
                 if allowed[spelling] & ~present:
                     continue
-                spare = allowed[spelling] if ties else 0
                 depth, picks[0] = 0, -1
                 while _next_choice(
-                    links, sets[:count], spelled, pins, spellings[spelling], spare, picks, depth
+                    links, sets[:count], spelled, pins, spellings[spelling], ties, picks, depth
                 ):
                     depth = rows - 1
                     for number in (graph, placement, spelling):
@@ -66,11 +67,14 @@ def _next_choice(
     spelled: np.ndarray,
     pins: np.ndarray,
     rows: np.ndarray,
-    spare: int,
+    ties: bool,
     picks: np.ndarray,
     depth: int,
 ) -> bool:
     """Backtrack from `depth` to the next `picks`, one set for each row. False when there are no more."""
+    allowed = 0
+    for row in rows:
+        allowed |= 1 << row
     while depth >= 0:
         picks[depth] += 1
         if picks[depth] == len(sets):
@@ -79,6 +83,7 @@ def _next_choice(
             covered = new = sets[picks[depth]]
             for earlier in range(depth):
                 covered |= sets[picks[earlier]]
+                spare = allowed if ties else allowed ^ 1 << rows[depth] ^ 1 << rows[earlier]
                 if not _may_tie(links, new, sets[picks[earlier]], pins, spare):
                     break
             else:

@@ -11,9 +11,27 @@ from camera_hw.paper.minimal.geometry import Pins, Sites, anywhere, wires_cross
 from camera_hw.support.saved import Value
 
 
+class IntegerGadget(Value):
+    """Like a `Gadget`, but with weights of any size, so the compiler cannot use it.
+
+    `rows` are the occupations of the pins in the optima. `negated` marks pins that hold a signal's negation.
+    """
+
+    sites: tuple[Site, ...]
+    weights: tuple[int, ...]
+    pins: tuple[int, ...]
+    negated: tuple[bool, ...]
+    rows: tuple[str, ...]
+    optimum: int
+
+    def drawing(self) -> str:
+        """The weights on the grid, with y upward."""
+        return Gadget.model_construct(**self.model_dump()).drawing()
+
+
 @dataclass(frozen=True)
 class Problem:
-    """A relation among pins, and the class of gadgets to search. The defaults are the paper's widest class."""
+    """A relation among pins, and the class of gadgets to search: by default, that of the paper's proofs."""
 
     rows: tuple[str, ...]
     negation: bool = False  # a pin may hold its signal's negation
@@ -39,20 +57,6 @@ class Problem:
         placed = wires_cross if tables == ("crossing",) else anywhere
         return cls(rows, negation, len(rows[0]), heaviest, placed=placed)
 
-
-class IntegerGadget(Value):
-    """Like a `Gadget`, but with weights of any size, so the compiler cannot use it.
-
-    `rows` are the occupations of the pins in the optima. `negated` marks pins that hold a signal's negation.
-    """
-
-    sites: tuple[Site, ...]
-    weights: tuple[int, ...]
-    pins: tuple[int, ...]
-    negated: tuple[bool, ...]
-    rows: tuple[str, ...]
-    optimum: int
-
-    def drawing(self) -> str:
-        """The weights on the grid, with y upward."""
-        return Gadget.model_construct(**self.model_dump()).drawing()
+    def top_weight(self, gadget: IntegerGadget) -> int:
+        """The largest weight, once each wire has added 1 to its pin."""
+        return max(weight + (atom in gadget.pins[: self.wired]) for atom, weight in enumerate(gadget.weights))

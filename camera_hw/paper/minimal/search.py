@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import combinations, groupby, permutations, product
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ _GRAPHS_PER_CALL = 2000
 class Outcome:
     """No gadget has `ruled_out` atoms or fewer. Any `gadgets` have one more, and the lightest come first."""
 
+    problem: Problem
     ruled_out: int = 1
     gadgets: list[IntegerGadget] = field(default_factory=list)
     stopped: str | None = None  # why the next size was left undecided
@@ -40,7 +42,8 @@ class Outcome:
 
     def __str__(self) -> str:
         if self.gadgets:
-            return f"{self.atoms} atoms, weights up to {max(self.gadgets[0].weights)}"
+            heaviest = self.problem.top_weight(self.gadgets[0])
+            return f"{self.atoms} atoms, weights up to {heaviest}" + " once wired" * bool(self.problem.wired)
         return f"none up to size {self.ruled_out}" + (f", then {self.stopped}" if self.stopped else "")
 
 
@@ -91,7 +94,7 @@ def smallest(problems: dict[Problem, int], time_limit: float = math.inf) -> dict
         if time.monotonic() >= deadline:
             raise UndecidedError("time ran out")
 
-    outcomes = {problem: Outcome() for problem in problems}
+    outcomes = {problem: Outcome(problem) for problem in problems}
     with progress.task("Searching shapes", max(problems.values()) - 1) as advance:
         for atoms in range(2, max(problems.values()) + 1):
             graphs, listing = None, 0.0
@@ -103,7 +106,8 @@ def smallest(problems: dict[Problem, int], time_limit: float = math.inf) -> dict
                     if graphs is None:
                         graphs = king_graphs(atoms, check_time)
                         listing, start = time.process_time() - start, time.process_time()
-                    outcome.gadgets = sorted(set(gadgets_among(graphs, problem, check_time)), key=_lightness)
+                    found = set(gadgets_among(graphs, problem, check_time))
+                    outcome.gadgets = sorted(found, key=partial(_lightness, problem))
                     outcome.ruled_out += not outcome.gadgets
                 except UndecidedError as error:
                     outcome.stopped = str(error)
@@ -113,8 +117,8 @@ def smallest(problems: dict[Problem, int], time_limit: float = math.inf) -> dict
     return outcomes
 
 
-def _lightness(gadget: IntegerGadget) -> tuple[object, ...]:
-    return max(gadget.weights), sum(gadget.weights), gadget.sites, gadget.weights, gadget.pins, gadget.negated
+def _lightness(problem: Problem, gadget: IntegerGadget) -> tuple[object, ...]:
+    return problem.top_weight(gadget), sum(gadget.weights), *gadget.model_dump().values()
 
 
 class _Reading(NamedTuple):
