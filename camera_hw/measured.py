@@ -1,24 +1,19 @@
 """The public `read_shots` and `decode`, which add addresses on AWS to what the readers take."""
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 from camera_hw.decoding import decode as decoding
 from camera_hw.decoding.result import Result
+from camera_hw.options import Decoding, FileToResult, ReadingShots
 from camera_hw.program.bare import as_program
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers import read
 from camera_hw.shots.readers.histogram import no_tasks
+from camera_hw.support.keywords import only, with_options
 
 
-def read_shots(
-    source: Any,
-    *,
-    program: Any = None,
-    rydberg_bit: int | None = None,
-    task: int | None = None,
-    columns: str | Sequence[str] | None = None,
-) -> Shots:
+@with_options()
+def read_shots(source: Any, *, program: Any = None, **options: Unpack[ReadingShots]) -> Shots:
     """Read measured shots: ours, Braket's, Bloqade's, or a histogram, table or matrix of bits.
 
     `source` is a path, "-" for standard input, a task's ARN or s3:// address, or the value itself: a dict,
@@ -33,26 +28,19 @@ def read_shots(
         if is_address(source):
             from camera_hw.jobs.lookup import fetch_shots
 
-            if task is not None:
+            if options["task"] is not None:
                 raise no_tasks(source)
-            read.warn_of_unused(source, rydberg_bit, columns)
+            read.warn_of_unused(source, options["rydberg_bit"], options["columns"])
             return fetch_shots(source, None if program is None else as_program(program))
-    return read.read_shots(source, program=program, rydberg_bit=rydberg_bit, task=task, columns=columns)
+    return read.read_shots(source, program=program, **options)
 
 
-def decode(
-    shots: Any,
-    program: Any = None,
-    *,
-    repair: bool = False,
-    rydberg_bit: int | None = None,
-    task: int | None = None,
-    columns: str | Sequence[str] | None = None,
-) -> Result:
+@with_options()
+def decode(shots: Any, program: Any = None, **options: Unpack[FileToResult]) -> Result:
     """The verdict of some shots, or of anything that `read_shots` reads, with the same options.
 
     Shots that camera_hw ran carry their program. With no circuit, there are only counts and densities.
     `repair` adds a report on classically repaired shots, which changes no other field.
     """
-    measured = read_shots(shots, program=program, rydberg_bit=rydberg_bit, task=task, columns=columns)
-    return decoding.decode(measured, repair=repair)
+    measured = read_shots(shots, program=program, **only(ReadingShots, options))
+    return decoding.decode(measured, **only(Decoding, options))

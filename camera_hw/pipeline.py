@@ -3,9 +3,8 @@
 import os
 import re
 from collections.abc import Mapping
-from concurrent.futures import Executor
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, Unpack
 
 from camera_hw.backends.options import BACKENDS
 from camera_hw.backends.run import check_options, run
@@ -17,14 +16,24 @@ from camera_hw.circuit.readers.read import MAX_BYTES, parse_file, read_circuit, 
 from camera_hw.decoding.decode import decode
 from camera_hw.decoding.proof import prove, settle
 from camera_hw.decoding.result import Equivalence, Result
-from camera_hw.device.profile import Device, load_device
+from camera_hw.device.profile import load_device
 from camera_hw.errors import InputError, RunError, printable, warn
-from camera_hw.gadgets.library import GadgetLibrary
 from camera_hw.layout.model import Layout
-from camera_hw.layout.query import Query, checked_pins, pin
+from camera_hw.layout.pins import checked_pins
+from camera_hw.layout.query import Query, pin
+from camera_hw.options import (
+    Compiling,
+    Decoding,
+    Emulating,
+    Programming,
+    Reading,
+    Running,
+    Solving,
+    SourceToProgram,
+)
 from camera_hw.program.build import build_program, check_program_options
-from camera_hw.program.model import DetuningMode, Program
-from camera_hw.schedule.model import Schedule, load_schedule
+from camera_hw.program.model import Program
+from camera_hw.schedule.model import load_schedule
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import (
     MAX_FILE_BYTES,
@@ -34,6 +43,7 @@ from camera_hw.support.files import (
     parse_json,
     read_bytes,
 )
+from camera_hw.support.keywords import only, with_options
 
 Source = Circuit | Signal | Layout | PathLike
 
@@ -41,32 +51,8 @@ _YOSYS_NETLIST = re.compile(r'"modules"\s*:\s*\{')
 
 
 @typed
-def solve(
-    source: Source,
-    pins: Mapping[str, int] | None = None,
-    *,
-    format: str | None = None,
-    top: str | None = None,
-    gadgets: GadgetLibrary | PathLike = "default",
-    simplify: bool = True,
-    effort: float | None = None,
-    seed: int | None = None,
-    device: Device | PathLike = "aquila",
-    schedule: Schedule | PathLike = "default",
-    detuning: DetuningMode = "two-level",
-    pitch: float | None = None,
-    tile: bool = False,
-    check: bool = True,
-    backend: str = "emulator",
-    shots: int = 1000,
-    noise: bool = False,
-    accuracy: str | None = None,
-    bond_dimension: int | None = None,
-    time_limit: float = 60.0,
-    repair: bool = False,
-    executor: Executor | None = None,
-    propagate: bool = False,
-) -> Result:
+@with_options()
+def solve(source: Source, pins: Mapping[str, int] | None = None, **options: Unpack[Solving]) -> Result:
     """Compile, build the program, run it and decode. The options are those of the four steps.
 
     `source` is a circuit, a signal, a layout, a file of a circuit or layout ("-" is standard input), a
@@ -77,68 +63,43 @@ def solve(
     is 0 rather than 1. `executor` solves the realisations of the noise.
     `propagate` spends atoms only on what the pins leave open: a circuit is compiled for this query alone.
     """
-    exact = backend == "exact"
-    if not exact and backend not in BACKENDS:
+    backend, time_limit = options["backend"], options["time_limit"]
+    if backend not in (*BACKENDS, "exact"):
         raise InputError(
             f"There is no backend {printable(repr(backend), 40)}. Choose from {', '.join(BACKENDS)}, exact."
         )
     if not 0 < time_limit <= 1e9:
         raise InputError(f"The time limit is {time_limit!r}. Give it in seconds, above 0 and up to 1e9.")
-    running: dict[str, Any] = {
-        "shots": shots, "seed": seed, "noise": noise, "accuracy": accuracy, "bond_dimension": bond_dimension,
-    }  # fmt: skip
-    if exact:
-        check_options(shots=shots, seed=seed)
-        if noise or tile or repair or accuracy or bond_dimension:
-            warn("The exact backend takes no shots, so the options that shape them are not used.")
-    else:
-        check_options(backend=backend, **running)
-    check_program_options(detuning, pitch)
-    device, schedule = load_device(device), load_schedule(schedule)
-    query = query_for(
-        source,
-        pins,
-        format=format,
-        top=top,
-        gadgets=gadgets,
-        simplify=simplify,
-        effort=(0.0 if exact else 1.0) if effort is None else effort,
-        seed=seed,
-        device=device,
-        schedule=schedule,
-        check=check and not exact,
-        propagate=propagate,
-        detuning="two-level" if exact else detuning,  # a proof needs no room for anchors
+    if backend == "exact":
+        return _solve_exactly(source, pins, options)
+    check_options(**only(Emulating, options))
+    options["device"], options["schedule"] = (
+        load_device(options["device"]),
+        load_schedule(options["schedule"]),
     )
+    query = query_for(source, pins, **only(SourceToProgram, options))
     if query.decided:
         return settle(query)
-    if exact:
-        return prove(query, time_limit=time_limit)
-    program = build_program(
-        query.layout,
-        query.pins,
-        device=device,
-        schedule=schedule,
-        detuning=detuning,
-        pitch=pitch,
-        tile=tile,
-        check=check,
-        propagate=propagate,
-    )
-    sampled = run(program, backend=backend, check=check, device=device, executor=executor, **running)
-    return decode(sampled, program, repair=repair)
+    program = build_program(query.layout, query.pins, **only(Programming, options))
+    shots = run(program, device=options["device"], **only(Running, options))
+    return decode(shots, program, **only(Decoding, options))
+
+
+def _solve_exactly(source: Source, pins: Mapping[str, int] | None, options: Solving) -> Result:
+    """A proof needs no device, no small layout, and no room for anchors."""
+    check_options(shots=options["shots"], seed=options["seed"])
+    if any(options.get(name) for name in ("noise", "tile", "repair", "accuracy", "bond_dimension")):
+        warn("The exact backend takes no shots, so the options that shape them are not used.")
+    check_program_options(options["detuning"], options["pitch"])
+    plain = only(SourceToProgram, options)
+    plain.update({"effort": options["effort"] or 0.0, "check": False, "detuning": "two-level"})
+    query = query_for(source, pins, **plain)
+    return settle(query) if query.decided else prove(query, time_limit=options["time_limit"])
 
 
 @typed
-def equiv(
-    a: Source,
-    b: Source,
-    *,
-    by_position: bool = False,
-    format: str | None = None,
-    top: str | None = None,
-    **options: Any,
-) -> Equivalence:
+@with_options()
+def equiv(a: Source, b: Source, *, by_position: bool = False, **options: Unpack[Solving]) -> Equivalence:
     """Solve the miter of two circuits, with the `options` of `solve`.
 
     Ports are matched by name, or with `by_position` in their order. `equivalent` is True only after an
@@ -147,6 +108,7 @@ def equiv(
     """
     if all(isinstance(side, str) and side == "-" for side in (a, b)):
         raise InputError("Only one of the two circuits can come from standard input.")
+    format, top = options.pop("format"), options.pop("top")
     tops = top.split(",", 1) if top and "," in top else [top or ""] * 2
     first, second = (
         circuit_of(read_source(side, format=format, top=name.strip() or None))
@@ -170,52 +132,35 @@ def equiv(
 
 
 def program_for(
-    source: Source,
-    pins: Mapping[str, int] | None = None,
-    *,
-    detuning: DetuningMode = "two-level",
-    pitch: float | None = None,
-    tile: bool = False,
-    **options: Any,
+    source: Source, pins: Mapping[str, int] | None = None, **options: Unpack[SourceToProgram]
 ) -> Program:
-    """The first half of `solve`: the program of a query. `options` are those of `query_for`."""
-    check_program_options(detuning, pitch)
-    query = query_for(source, pins, detuning=detuning, **options)
-    shared = {name: options[name] for name in ("device", "schedule", "check", "propagate") if name in options}
-    return build_program(query.layout, query.pins, detuning=detuning, pitch=pitch, tile=tile, **shared)
+    """The first half of `solve`: the program of a query."""
+    query = query_for(source, pins, **options)
+    return build_program(query.layout, query.pins, **only(Programming, options))
 
 
+@with_options()
 def query_for(
-    source: Source,
-    pins: Mapping[str, int] | None = None,
-    *,
-    format: str | None = None,
-    top: str | None = None,
-    device: Device | PathLike = "aquila",
-    schedule: Schedule | PathLike = "default",
-    check: bool = True,
-    seed: int | None = None,
-    propagate: bool = False,
-    **compiling: Any,
+    source: Source, pins: Mapping[str, int] | None = None, **options: Unpack[SourceToProgram]
 ) -> Query:
     """Read, compile unless it is a layout already, and pin. What can be refused at once is refused first.
 
     The layout is made to fit the device, unless `check` or the schedule waives the device's limits.
     """
-    device, schedule = load_device(device), load_schedule(schedule)
-    found = read_source(source, format=format, top=top)
+    check_program_options(options["detuning"], options["pitch"])
+    device, schedule = load_device(options["device"]), load_schedule(options["schedule"])
+    found = read_source(source, **only(Reading, options))
     if isinstance(found, Layout):
         for name, default in (("gadgets", "default"), ("simplify", True)):
-            if compiling.get(name, default) not in (default, found.settings.get(name)):
+            if options.get(name) not in (default, found.settings.get(name)):
                 warn(f"The source is a layout already, so the compiler's option `{name}` is not used.")
-        return pin(found, pins, propagate=propagate)
+        return pin(found, pins, propagate=options["propagate"])
     pins = checked_pins(found.inputs, found.outputs, pins)
     from camera_hw.compiler.compile import compile_circuit
 
-    fit = device if check and not schedule.emulation_only else None
-    if propagate:
-        compiling["pins"] = pins
-    return pin(compile_circuit(found, device=fit, seed=seed or 0, **compiling), pins)
+    fit = device if options["check"] and not schedule.emulation_only else None
+    alone = pins if options["propagate"] else None
+    return pin(compile_circuit(found, pins=alone, device=fit, **only(Compiling, options)), pins)
 
 
 def read_source(source: Source, *, format: str | None = None, top: str | None = None) -> Circuit | Layout:

@@ -9,7 +9,18 @@ import camera_hw
 
 ROOT = Path(camera_hw.__file__).parent
 STAGES = [
-    *("errors", "support", "circuit", "gadgets", "layout", "device", "compiler", "schedule", "program"),
+    *(
+        "errors",
+        "support",
+        "options",
+        "circuit",
+        "gadgets",
+        "layout",
+        "device",
+        "compiler",
+        "schedule",
+        "program",
+    ),
     *("shots", "backends", "decoding", "jobs", "measured", "calibration", "tuning", "pipeline", "paper"),
     *("report", "cli", "__main__"),
 ]
@@ -22,10 +33,12 @@ def import_graph():
     graph.add_nodes_from(files)
     for name, path in files.items():
         for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("camera_hw"):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("camera_hw."):
                 for alias in node.names:
                     target = f"{node.module}.{alias.name}".removeprefix("camera_hw.")
                     graph.add_edge(name, target if target in files else target.rpartition(".")[0])
+            elif isinstance(node, ast.ImportFrom) and node.module == "camera_hw":
+                assert name == "options", name  # which names later classes for type checkers only
             elif isinstance(node, ast.Import):
                 assert not any(alias.name.startswith("camera_hw") for alias in node.names), name
     return graph

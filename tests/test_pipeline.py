@@ -149,11 +149,7 @@ def test_the_command_line_and_python_share_their_options():
 
 
 def test_every_public_name_loads_and_is_typed():
-    tree = ast.parse(Path(cam.__file__).read_text(encoding="utf-8"))
-    typed = {
-        alias.name: node.module
-        for node in ast.walk(tree)
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("camera_hw")
-        for alias in node.names
-    }
+    tree = ast.parse(Path(cam.__file__).with_suffix(".pyi").read_text(encoding="utf-8"))
+    imports = [node for node in tree.body if isinstance(node, ast.ImportFrom)]
+    typed = {alias.asname: f"camera_hw.{node.module}" for node in imports for alias in node.names}
     assert {name: getattr(cam, name).__module__ for name in cam.__all__} == typed

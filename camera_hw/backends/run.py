@@ -1,9 +1,8 @@
 """Run a program on a local backend. Each backend is imported only when it is asked for."""
 
 import secrets
-from concurrent.futures import Executor
 from numbers import Integral
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from camera_hw.backends.options import ACCURACIES, BACKENDS, MAX_SHOTS
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable
+from camera_hw.options import Emulating, Running
 from camera_hw.program.bare import BareProgram, as_program
 from camera_hw.program.build import OPT_OUT
 from camera_hw.program.compensation import as_played, is_calibrated
@@ -19,24 +19,14 @@ from camera_hw.program.validate import check_limits
 from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike, find_preset
+from camera_hw.support.keywords import only, with_options
 
 __all__ = ["ACCURACIES", "BACKENDS", "check_options", "run"]
 
 
 @typed
-def run(
-    program: Any,
-    *,
-    backend: str = "emulator",
-    shots: int = 1000,
-    seed: int | None = None,
-    noise: bool = False,
-    accuracy: str | None = None,
-    bond_dimension: int | None = None,
-    check: bool = True,
-    device: Device | PathLike | None = None,
-    executor: Executor | None = None,
-) -> Shots:
+@with_options()
+def run(program: Any, *, device: Device | PathLike | None = None, **options: Unpack[Running]) -> Shots:
     """Emulate a program. The same seed gives the same shots; None draws one, which `details` records.
 
     `program` is a Program, a Braket AHS document, the path of either, or a program object of Braket's or
@@ -44,13 +34,12 @@ def run(
     `noise` adds that profile's errors, and `executor` solves their realisations. `accuracy` is fast, standard
     (the default) or high. `bond_dimension` is for `mps`. `check=False` waives the device's limits.
     """
-    check_options(
-        backend=backend, shots=shots, seed=seed, noise=noise, accuracy=accuracy, bond_dimension=bond_dimension
-    )
+    check_options(**only(Emulating, options))
+    backend, noise, check, seed = options["backend"], options["noise"], options["check"], options["seed"]
     program = as_program(program, device, check=bool(check))
     if check and program.checked:
         check_limits(program.ahs, program.device, hint=OPT_OUT, bare=isinstance(program, BareProgram))
-    shots, seed = int(shots), secrets.randbits(32) if seed is None else int(seed)
+    shots, seed = int(options["shots"]), secrets.randbits(32) if seed is None else int(seed)
     if shots * program.copies > MAX_SHOTS:
         raise InputError(
             f"{shots:,} shots of {program.copies} copies are over the limit of {MAX_SHOTS:,} samples. "
@@ -61,13 +50,9 @@ def run(
         samples = _sample_filled(
             copy if noise else as_played(copy, program.device.noise),
             program.device,
-            backend,
             shots * program.copies,
             np.random.default_rng(seed),
-            noise,
-            accuracy or "standard",
-            int(bond_dimension) if bond_dimension else None,
-            executor,
+            options,
         )
     except MemoryError:
         raise RunError(
@@ -106,30 +91,24 @@ def _whose_noise(device: Device, *, stored: bool) -> str:
     )
 
 
-def check_options(
-    *,
-    backend: str = "emulator",
-    shots: int = 1000,
-    seed: int | None = None,
-    noise: bool = False,
-    accuracy: str | None = None,
-    bond_dimension: int | None = None,
-) -> None:
+@with_options()
+def check_options(**options: Unpack[Emulating]) -> None:
     """Refuse what `run` would refuse, so that a caller can find out before it compiles anything."""
+    backend, seed, bond_dimension = options["backend"], options["seed"], options["bond_dimension"]
     for name, value, choices in (
         ("backend", backend, BACKENDS),
-        ("accuracy", accuracy or "standard", ACCURACIES),
+        ("accuracy", options["accuracy"] or "standard", ACCURACIES),
     ):
         if value not in choices:
             raise InputError(f"The {name} is {printable(repr(value), 40)}. Choose {', '.join(choices)}.")
-    _whole_number("number of shots", shots, 1, MAX_SHOTS)
+    _whole_number("number of shots", options["shots"], 1, MAX_SHOTS)
     if seed is not None:
         _whole_number("seed", seed, 0, 2**64 - 1)
     if bond_dimension is not None:
         _whole_number("bond dimension", bond_dimension, 1, 4096)
         if backend != "mps":
             raise InputError(f"The {backend} backend has no bond dimension. Drop it, or use --backend mps.")
-    if noise and backend not in ("emulator", "mps"):
+    if options["noise"] and backend not in ("emulator", "mps"):
         raise InputError(
             f"The {backend} backend has no noise model. Drop --noise, or use --backend emulator or mps."
         )
@@ -143,32 +122,25 @@ def _whole_number(name: str, value: object, low: int, high: int) -> None:
 
 
 def _sample_filled(
-    register: Hamiltonian, device: Device, backend: str, shots: int, random: np.random.Generator, noise: bool,
-    *options: Any,
-) -> Samples:  # fmt: skip
+    register: Hamiltonian, device: Device, shots: int, random: np.random.Generator, options: Running
+) -> Samples:
     """The vendors misread or drop a vacant site. Without noise it does nothing, so no backend is shown it."""
     filled = np.flatnonzero(register.filling).tolist()
-    if noise or len(filled) == len(register.sites):
-        return _sample(register, device, backend, shots, random, noise, *options)
+    if options["noise"] or len(filled) == len(register.sites):
+        return _sample(register, device, shots, random, options)
     rydberg = np.zeros((shots, len(register.sites)), bool)
     if not filled:
         return Samples(rydberg, {})
-    samples = _sample(register.only(filled), device, backend, shots, random, noise, *options)
+    samples = _sample(register.only(filled), device, shots, random, options)
     rydberg[:, filled] = samples.rydberg
     return samples._replace(rydberg=rydberg)
 
 
 def _sample(
-    copy: Hamiltonian,
-    device: Device,
-    backend: str,
-    shots: int,
-    random: np.random.Generator,
-    noise: bool,
-    accuracy: str,
-    bond: int | None,
-    executor: Executor | None,
+    copy: Hamiltonian, device: Device, shots: int, random: np.random.Generator, options: Running
 ) -> Samples:
+    backend, noise, executor = options["backend"], options["noise"], options["executor"]
+    accuracy, bond = options["accuracy"] or "standard", int(options["bond_dimension"] or 0) or None
     if backend == "emulator":
         from camera_hw.backends.emulator.sample import sample_emulator
 

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from typer import Argument, Option
 
@@ -13,6 +13,7 @@ from camera_hw.cli import options as opt
 from camera_hw.cli.results import show_result
 from camera_hw.cli.terminal import complain, emit
 from camera_hw.errors import InputError, printable
+from camera_hw.options import Decoding, Submitting
 
 if TYPE_CHECKING:
     from camera_hw.jobs.life.quote import Quote
@@ -51,10 +52,10 @@ def submit(
 ) -> None:
     """Send a program to Aquila through Amazon Braket, and return at once."""
     from camera_hw.jobs.life import quote
-    from camera_hw.jobs.life.order import Order, SubmitOptions
+    from camera_hw.jobs.life.order import Order
     from camera_hw.jobs.life.submit import place
 
-    options = SubmitOptions(
+    options = Submitting(
         s3=s3, profile=profile, tags=_parse_tags(tags), reservation=reservation, rehearse=rehearse,
         device=device,
     )  # fmt: skip
@@ -127,6 +128,7 @@ def status(job: JobArgument, profile: Profile = None, as_json: opt.Json = False)
     _show(job_status(job, profile=profile), as_json)
 
 
+@opt.taking()
 def result(
     job: JobArgument,
     wait: Annotated[
@@ -139,11 +141,11 @@ def result(
     partial: Annotated[
         bool, Option("--partial", help="Accept the shots so far of an unfinished job.")
     ] = False,
-    repair: opt.Repair = False,
     profile: Profile = None,
     output: opt.ResultOutput = None,
     report: opt.Report = None,
     as_json: opt.Json = False,
+    **options: Unpack[Decoding],
 ) -> None:
     """Fetch and decode a job's shots. An interrupted submission is finished first."""
     from camera_hw.jobs.life.collect import FIVE_DAYS, job_result
@@ -151,7 +153,7 @@ def result(
 
     seconds = FIVE_DAYS if timeout is None else timeout
     with _on_interrupt(f"The job carries on. `camera-hw result {job} --wait` waits again."):
-        found = job_result(job, wait=wait, timeout=seconds, partial=partial, repair=repair, profile=profile)
+        found = job_result(job, wait=wait, timeout=seconds, partial=partial, profile=profile, **options)
     stored = Record.open(job).job
     extra = {"job": stored.id, "status": stored.status, "complete": found.paid_shots >= stored.shots}
     show_result(found, as_json=as_json, output=output, report=report, **extra)

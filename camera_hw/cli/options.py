@@ -2,17 +2,21 @@
 
 import os
 from collections.abc import Callable
-from inspect import Parameter, Signature, signature
+from inspect import Parameter, Signature
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from typer import Argument, Option
 
 from camera_hw.circuit.words import written
 from camera_hw.errors import InputError, printable
+from camera_hw.options import DEVICES
 from camera_hw.support.files import check_writable
+from camera_hw.support.keywords import Default, declared
 
 Command = TypeVar("Command", bound=Callable[..., None])
+
+_METAVARS = {bool: None, int: "N", float: "X", str: "NAME"}
 
 
 def _writable(path: Path | None) -> Path | None:
@@ -39,10 +43,6 @@ _CIRCUIT = (
     "A Verilog, netlist or CNF file, - for standard input, an expression such as 'a & ~b', or a built-in "
     "name: three-gate, unsat, full-adder, multiplier, or multiplier-3x3 in any size."
 )
-_DEVICES = (
-    "aquila (measured noise figures), aquila-published (those of its device properties), aquila-tall, "
-    "or a TOML profile."
-)
 
 CircuitArgument = Annotated[str, Argument(metavar="CIRCUIT", help=_CIRCUIT)]
 SourceArgument = Annotated[str, Argument(metavar="SOURCE", help=f"A layout file, or a circuit. {_CIRCUIT}")]
@@ -55,7 +55,7 @@ OtherDevice = Annotated[
     Option(
         "--device",
         metavar="NAME",
-        help=f"{_DEVICES} By default the one stored in the program, or aquila for an AHS document.",
+        help=f"{DEVICES} By default the one stored in the program, or aquila for an AHS document.",
     ),
 ]
 
@@ -79,71 +79,32 @@ Pins = Annotated[
 ]
 Free = Annotated[bool, Option("--free", help="Pin nothing: ask for the whole truth table.")]
 Shots = Annotated[int, Option("--shots", metavar="N", help="The number of shots.")]
-Repair = Annotated[bool, Option("--repair", help="Also report classically repaired shots, beside a control.")]
 
 
-def _option(name: str, kind: Any, default: Any, metavar: str | None, text: str) -> Parameter:
-    """The library's keyword `name` as an option. A switch that is on by default gets a --no- form."""
-    flag = name.replace("_", "-")
-    spelling = f"--{flag}/--no-{flag}" if default is True else f"--{flag}"
-    annotation = Annotated[kind, Option(spelling, metavar=metavar, help=text)]
-    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-
-
-# fmt: off
-_SEED = _option("seed", int | None, None, "N", "Seeds the layout (default 0) and the shots (default fresh).")
-_CHECK = _option("check", bool, True, None, "Hold to the device's limits. Only emulators can do without.")
-ROOM = _option("detuning", str, "two-level", "MODE", "The mode to serve: global leaves room for anchors.")
-
-COMPILING = (
-    _option("format", str | None, None, "NAME",
-            "Override: bench, blif, aiger, verilog, dimacs, expr, pla, eqn or json."),
-    _option("top", str | None, None, "NAME", "The top module of Verilog or of a Yosys JSON netlist."),
-    _option("gadgets", str, "default", "NAME", "The gadget library: default, paper, or a file."),
-    _option("simplify", bool, True, None, "Simplify the circuit locally, or keep every gate."),
-    _option("effort", float, 1.0, "X", "Scales the search for a small layout."),
-    _SEED,
-)
-PROGRAMMING = (
-    _option("device", str, "aquila", "NAME", _DEVICES),
-    _option("schedule", str, "default", "NAME", "default, short, paper, or a TOML schedule."),
-    _option("detuning", str, "two-level", "MODE", "two-level, per-site, or global: anchors, no local field."),
-    _option("pitch", float | None, None, "UM", "The lattice spacing in µm. Chosen by default."),
-    _option("tile", bool, False, None, "Repeat the layout across the array, for more samples per shot."),
-    _option("propagate", bool, False, None, "Spread the pins, and leave out the atoms that they fix."),
-    _CHECK,
-)
-RUNNING = (
-    _option("backend", str, "emulator", "NAME", "emulator, bloqade, braket-local or mps."),
-    _option("shots", int, 1000, "N", "The number of shots."),
-    _option("noise", bool, False, None, "Add the errors of the device's profile."),
-    _option("accuracy", str | None, None, "LEVEL", "fast, standard (the default) or high."),
-    _option("bond_dimension", int | None, None, "N", "The largest bond dimension of the mps backend."),
-    _SEED,
-    _CHECK,
-)
-SOLVING = (
-    *COMPILING,
-    *PROGRAMMING,
-    *RUNNING,
-    _option("backend", str, "emulator", "NAME", "emulator, bloqade, braket-local, mps, or exact: a proof."),
-    _option("effort", float | None, None, "X", "Scales the search for a small layout: 1, or 0 if exact."),
-    _option("time_limit", float, 60.0, "SECONDS", "When the exact backend gives up, with unknown."),
-)
-TWO_TOPS = _option("top", str | None, None, "NAME", "The top module of both circuits, or of each: spec,fast.")
-# fmt: on
-
-
-def taking(*shared: Parameter) -> Callable[[Command], Command]:
-    """Give a command these options too. They arrive in its `**options`, under the library's keywords."""
+def taking(**changed: Default) -> Callable[[Command], Command]:
+    """Give a command a flag for each of its `**options`. Some may have another default or help here."""
 
     def extend(command: Command) -> Command:
-        own = [p for p in signature(command).parameters.values() if p.kind != Parameter.VAR_KEYWORD]
-        merged = {parameter.name: parameter for parameter in (*own, *shared)}
-        command.__signature__ = Signature(list(merged.values()))  # type: ignore[attr-defined]
+        own, options = declared(command)
+        flags = [
+            _flag(name, kind, changed.get(name, usual))
+            for name, (kind, usual) in options.items()
+            if usual.help
+        ]
+        command.__signature__ = Signature([*own, *flags])  # type: ignore[attr-defined]
         return command
 
     return extend
+
+
+def _flag(name: str, kind: Any, default: Default) -> Parameter:
+    """What is no number or switch arrives as text. A switch that is on by default gets a --no- form."""
+    plain = next((each for each in get_args(kind) or (kind,) if each in _METAVARS), str)
+    flag = name.replace("_", "-")
+    spelling = f"--{flag}/--no-{flag}" if default.value is True else f"--{flag}"
+    option = Option(spelling, metavar=default.metavar or _METAVARS[plain], help=default.help)
+    annotation: Any = Annotated[plain if default.value is not None else plain | None, option]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default.value, annotation=annotation)
 
 
 def keep_inputs(output: Path | None, *inputs: str | Path | None) -> None:

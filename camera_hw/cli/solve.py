@@ -2,7 +2,7 @@
 
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 from typer import Argument, Exit, Option
 
@@ -10,6 +10,8 @@ from camera_hw.cli import options as opt
 from camera_hw.cli.results import show_result, write_report
 from camera_hw.cli.terminal import emit
 from camera_hw.errors import InputError, printable
+from camera_hw.options import Solving
+from camera_hw.support.keywords import Default
 
 if TYPE_CHECKING:
     from camera_hw.decoding.result import Result
@@ -18,49 +20,46 @@ Dimacs = Annotated[
     bool, Option("--dimacs", help="Print a SAT solver's s and v lines; exit with 10, 20 or 0.")
 ]
 
+_OR_EXACT = Default("emulator", "emulator, bloqade, braket-local, mps, or exact: a proof.")
 _COMPETITION = {"sat": ("SATISFIABLE", 10), "unsat": ("UNSATISFIABLE", 20), "unknown": ("UNKNOWN", 0)}
 
 
-@opt.taking(*opt.SOLVING)
+@opt.taking(backend=_OR_EXACT)
 def solve(
     source: opt.SourceArgument,
     pins: opt.Pins = None,
     free: opt.Free = False,
-    repair: opt.Repair = False,
     output: opt.ResultOutput = None,
     report: opt.Report = None,
     as_json: opt.Json = False,
     dimacs: Dimacs = False,
-    **options: Any,
+    **options: Unpack[Solving],
 ) -> None:
     """Find inputs that meet a query: compile, program, run and decode."""
     from camera_hw.pipeline import solve
 
     _check_one_style(as_json, dimacs)
     opt.keep_inputs(output, source)
-    _answer(
-        solve(source, opt.parse_pins(pins, free), repair=repair, **options), output, report, as_json, dimacs
-    )
+    _answer(solve(source, opt.parse_pins(pins, free), **options), output, report, as_json, dimacs)
 
 
-@opt.taking(*opt.SOLVING, opt.TWO_TOPS)
+@opt.taking(backend=_OR_EXACT, top=Default(None, "The top module of both circuits, or of each: spec,fast."))
 def equiv(
     a: Annotated[str, Argument(metavar="A", help="A circuit, given as for `solve`.")],
     b: Annotated[str, Argument(metavar="B", help="The circuit to compare it with.")],
     by_position: Annotated[bool, Option("--by-position", help="Match ports in order, not by name.")] = False,
-    repair: opt.Repair = False,
     output: opt.ResultOutput = None,
     report: opt.Report = None,
     as_json: opt.Json = False,
     dimacs: Dimacs = False,
-    **options: Any,
+    **options: Unpack[Solving],
 ) -> None:
     """Look for an input on which two circuits differ."""
     from camera_hw.pipeline import equiv
 
     _check_one_style(as_json, dimacs)
     opt.keep_inputs(output, a, b)
-    _answer(equiv(a, b, by_position=by_position, repair=repair, **options), output, report, as_json, dimacs)
+    _answer(equiv(a, b, by_position=by_position, **options), output, report, as_json, dimacs)
 
 
 def _check_one_style(as_json: bool, dimacs: bool) -> None:

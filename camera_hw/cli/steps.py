@@ -1,15 +1,17 @@
 """The pipeline one step at a time: compile, program, run and decode."""
 
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 from typer import Argument, Option
 
 from camera_hw.cli import options as opt
 from camera_hw.cli.results import show_result
 from camera_hw.cli.terminal import emit
+from camera_hw.options import Compiling, FileToResult, Reading, Running, SourceToLayout, SourceToProgram
+from camera_hw.support.keywords import Default, only
 
 
-@opt.taking(*opt.COMPILING, opt.ROOM)
+@opt.taking(detuning=Default("two-level", "The mode to serve: global leaves room for anchors.", "MODE"))
 def compile(
     circuit: opt.CircuitArgument,
     output: opt.Output,
@@ -17,7 +19,7 @@ def compile(
         str | None, Option("--device", metavar="NAME", help="A device to fit. Without one, any size will do.")
     ] = None,
     as_json: opt.Json = False,
-    **options: Any,
+    **options: Unpack[SourceToLayout],
 ) -> None:
     """Compile a circuit to a certified layout of weighted atoms."""
     from camera_hw.cli.describe import describe_layout
@@ -27,20 +29,20 @@ def compile(
 
     opt.keep_inputs(output, circuit)
     fit = None if device is None else load_device(device)
-    netlist = circuit_of(read_source(circuit, format=options.pop("format"), top=options.pop("top")))
-    layout = compile_circuit(netlist, device=fit, seed=options.pop("seed") or 0, **options)
+    netlist = circuit_of(read_source(circuit, **only(Reading, options)))
+    layout = compile_circuit(netlist, device=fit, **only(Compiling, options))
     layout.save(output)
     emit(*describe_layout(layout, output), as_json=as_json)
 
 
-@opt.taking(*opt.COMPILING, *opt.PROGRAMMING)
+@opt.taking()
 def program(
     source: opt.SourceArgument,
     output: opt.Output,
     pins: opt.Pins = None,
     free: opt.Free = False,
     as_json: opt.Json = False,
-    **options: Any,
+    **options: Unpack[SourceToProgram],
 ) -> None:
     """Build a query's program, and check it against the device."""
     from camera_hw.cli.describe import describe_program
@@ -52,13 +54,13 @@ def program(
     emit(*describe_program(built, output), as_json=as_json)
 
 
-@opt.taking(*opt.RUNNING)
+@opt.taking()
 def run(
     program: opt.ProgramArgument,
     output: opt.Output,
     device: opt.OtherDevice = None,
     as_json: opt.Json = False,
-    **options: Any,
+    **options: Unpack[Running],
 ) -> None:
     """Emulate a program on this computer, and save its shots."""
     from camera_hw.backends.run import run
@@ -70,6 +72,7 @@ def run(
     emit(*describe_shots(shots, output), as_json=as_json)
 
 
+@opt.taking()
 def decode(
     file: Annotated[
         str,
@@ -82,26 +85,14 @@ def decode(
     program: Annotated[
         str | None, Option("--program", metavar="FILE", help="The program that was run, if FILE lacks it.")
     ] = None,
-    rydberg_bit: Annotated[
-        int | None, Option("--rydberg-bit", metavar="0|1", help="The bit that means Rydberg in plain bits.")
-    ] = None,
-    task: Annotated[int | None, Option("--task", metavar="N", help="One task of a Bloqade batch.")] = None,
-    columns: Annotated[
-        str | None,
-        Option(
-            "--columns",
-            metavar="ROLES",
-            help="What a table's columns hold, in order, as in skip,bits,count. Also pre, post and status.",
-        ),
-    ] = None,
-    repair: opt.Repair = False,
     output: opt.ResultOutput = None,
     report: opt.Report = None,
     as_json: opt.Json = False,
+    **options: Unpack[FileToResult],
 ) -> None:
     """Turn measured shots into checked witnesses and statistics."""
     from camera_hw.measured import decode
 
     opt.keep_inputs(output, file, program)
-    result = decode(file, program, repair=repair, rydberg_bit=rydberg_bit, task=task, columns=columns)
+    result = decode(file, program, **options)
     show_result(result, as_json=as_json, output=output, report=report)

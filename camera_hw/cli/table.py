@@ -1,14 +1,15 @@
 """The ground-state table."""
 
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 from typer import Option
 
 from camera_hw.cli import options as opt
 from camera_hw.cli.terminal import emit
+from camera_hw.options import SourceToLayout
 
 
-@opt.taking(*opt.COMPILING)
+@opt.taking()
 def table(
     source: opt.SourceArgument,
     pins: Annotated[
@@ -17,7 +18,7 @@ def table(
     ] = None,
     max_rows: Annotated[int, Option("--max-rows", metavar="N", help="Refuse a longer table.")] = 256,
     as_json: opt.Json = False,
-    **options: Any,
+    **options: Unpack[SourceToLayout],
 ) -> None:
     """List a layout's ground states, and the best weight with each output flipped."""
     from camera_hw.layout.model import Layout

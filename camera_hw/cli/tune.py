@@ -1,23 +1,23 @@
 """Better pulses: tune and sweep."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 from typer import Option
 
 from camera_hw.cli import options as opt
 from camera_hw.cli.terminal import emit
 from camera_hw.errors import InputError, printable
+from camera_hw.options import Emulating, SourceToProgram, SourceToShots
+from camera_hw.support.keywords import Default, only
 
 if TYPE_CHECKING:
     from camera_hw.program.model import Program
 
-_SHARED = (*opt.COMPILING, *opt.PROGRAMMING, *(option for option in opt.RUNNING if option.name != "shots"))
-
-TrialShots = Annotated[int, Option("--shots", metavar="N", help="Shots for each pulse that is tried.")]
+_TRIAL_SHOTS = Default(2000, "Shots for each pulse that is tried.")
 
 
-@opt.taking(*_SHARED)
+@opt.taking(shots=_TRIAL_SHOTS)
 def tune(
     source: opt.SourceArgument,
     output: opt.Output,
@@ -28,9 +28,8 @@ def tune(
     checkpoint: Annotated[
         Path | None, Option("--checkpoint", metavar="FILE", help="Keep trials here; run again to resume.")
     ] = None,
-    shots: TrialShots = 2000,
     as_json: opt.Json = False,
-    **options: Any,
+    **options: Unpack[SourceToShots],
 ) -> None:
     """Improve a query's pulse on an emulator, and write it as a schedule."""
     from camera_hw.decoding.summary import aligned
@@ -39,10 +38,10 @@ def tune(
     opt.keep_inputs(output, source)
     if checkpoint and checkpoint.resolve() == output.resolve():
         raise InputError("-o would replace the --checkpoint file. Give them different names.")
-    program, running = _prepare(source, pins, free, shots, options)
+    program, running = _prepare(source, pins, free, options)
     found = tune(program, evaluations=evaluations, time_limit=time_limit, checkpoint=checkpoint, **running)
     found.schedule.save(output)
-    before, after = found.before, found.after
+    before, after, shots = found.before, found.after, options["shots"]
     document = {"file": str(output), "evaluations": found.evaluations}
     changes = ", ".join(f"{name} {value:g}" for name, value in after.settings.items())
     facts = [
@@ -60,7 +59,7 @@ def tune(
     emit(document | {"before": before.model_dump(), "after": after.model_dump()}, text, as_json=as_json)
 
 
-@opt.taking(*_SHARED)
+@opt.taking(shots=_TRIAL_SHOTS)
 def sweep(
     source: opt.SourceArgument,
     output: opt.Output,
@@ -74,9 +73,8 @@ def sweep(
     ],
     pins: opt.Pins = None,
     free: opt.Free = False,
-    shots: TrialShots = 2000,
     as_json: opt.Json = False,
-    **options: Any,
+    **options: Unpack[SourceToShots],
 ) -> None:
     """Score a grid of pulse parameters. Run it again with the same output file to resume."""
     from camera_hw.tuning.knobs import check_grid
@@ -86,7 +84,7 @@ def sweep(
     check_grid(grid, options["detuning"])
     if len(grid) < len(vary):
         raise InputError("A parameter is varied twice. List all its values in one --vary.")
-    program, running = _prepare(source, pins, free, shots, options)
+    program, running = _prepare(source, pins, free, options)
     found = sweep(program, grid, checkpoint=output, **running)
     lines = ["".join(f"{name:>9}" for name in (*grid, "score", "optimal", "witness"))]
     for trial in found.trials:
@@ -97,16 +95,15 @@ def sweep(
 
 
 def _prepare(
-    source: str, pins: list[str] | None, free: bool, shots: int, options: dict[str, Any]
-) -> tuple["Program", dict[str, Any]]:
+    source: str, pins: list[str] | None, free: bool, options: SourceToShots
+) -> tuple["Program", Emulating]:
     """The program to start from, and the options for running it."""
     from camera_hw.backends.run import check_options
     from camera_hw.pipeline import program_for
 
-    running = {name: options.pop(name) for name in ("backend", "noise", "accuracy", "bond_dimension")}
-    running |= {"shots": shots, "seed": options["seed"] or 0}
+    running = only(Emulating, options)
     check_options(**running)
-    return program_for(source, opt.parse_pins(pins, free), **options), running
+    return program_for(source, opt.parse_pins(pins, free), **only(SourceToProgram, options)), running
 
 
 def _parse_values(text: str) -> tuple[str, list[float]]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import Literal, get_args
+from typing import Unpack, get_args
 
 from camera_hw.circuit.draft import Ceiling
 from camera_hw.circuit.netlist import Circuit
@@ -12,12 +12,14 @@ from camera_hw.compiler.logic.propagation import propagate
 from camera_hw.compiler.logic.rewrite import rewrite
 from camera_hw.device.profile import Device, load_device, too_large
 from camera_hw.errors import InputError
-from camera_hw.gadgets.library import GadgetLibrary, choices, load_gadgets
+from camera_hw.gadgets.library import choices, load_gadgets
 from camera_hw.gadgets.matching import NOT_BOTH
 from camera_hw.layout.model import Layout
 from camera_hw.layout.pins import checked_pins
+from camera_hw.options import Compiling, DetuningMode
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike
+from camera_hw.support.keywords import with_options
 
 MAX_GATES = 1200
 MAX_PORTS = 10_000
@@ -33,21 +35,16 @@ CEILING = Ceiling(
     "In a CNF, number the variables that occur from 1 up, and give their count in the header.",
 )
 
-_Detuning = Literal["two-level", "per-site", "global"]
-
 
 @typed
+@with_options(seed=0, effort=1.0)
 def compile_circuit(
     circuit: Circuit,
     *,
     pins: Mapping[str, int] | None = None,
     device: Device | PathLike | None = None,
-    gadgets: GadgetLibrary | PathLike = "default",
-    simplify: bool = True,
-    seed: int = 0,
-    effort: float = 1.0,
-    detuning: _Detuning = "two-level",
     executor: Executor | None = None,
+    **options: Unpack[Compiling],
 ) -> Layout:
     """Encode a circuit as a weighted king subgraph whose optima are its truth table.
 
@@ -57,9 +54,11 @@ def compile_circuit(
     mode's anchors, which may take a few more atoms. With `pins`, they are propagated and the layout serves
     that query alone: its optima are the query's solutions.
     """
+    simplify, detuning, seed = options["simplify"], options["detuning"], options["seed"] or 0
+    effort = 1.0 if options["effort"] is None else options["effort"]
     _check(circuit, seed, effort, detuning)
     anchored = detuning == "global"
-    library, profile = load_gadgets(gadgets), None if device is None else load_device(device)
+    library, profile = load_gadgets(options["gadgets"]), None if device is None else load_device(device)
     pins = checked_pins(circuit.inputs, circuit.outputs, pins) if pins else None
     networks, conflict = _networks(circuit, pins, simplify), ""
     if pins and 0 in networks[0].outputs:
@@ -117,5 +116,5 @@ def _check(circuit: Circuit, seed: int, effort: float, detuning: str) -> None:
         raise InputError(f"The seed is {seed!r}. Give a whole number from 0 up.")
     if not 0 <= effort <= MAX_EFFORT:
         raise InputError(f"The effort is {effort!r}. Give a number from 0 to {MAX_EFFORT}; 1 is the default.")
-    if detuning not in get_args(_Detuning):
+    if detuning not in get_args(DetuningMode):
         raise InputError(f"The detuning is {detuning!r}. Choose two-level, per-site or global.")

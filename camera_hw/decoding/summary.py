@@ -146,7 +146,8 @@ def _readings(result: Result, counts: Counts, luck: Rate) -> Iterator[tuple[str,
 
     def beside(label: str, hits: int, control: int) -> str:
         raw, read, blind = (_percent(count / counts.loaded) for count in (counts.witness, hits, control))
-        return f"raw {raw} | {f'{label} {read} | ' * bool(label)}control {blind} | guessing {_percent(luck.value)}"
+        other = f"{label} {read} | " if label else ""
+        return f"raw {raw} | {other}control {blind} | guessing {_percent(luck.value)}"
 
     if (found := result.corrected) and luck.low < 1:
         raw_only = result.program and result.program.layout.pins is not None

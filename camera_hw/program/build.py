@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import get_args
+from typing import Unpack, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,17 +12,18 @@ from camera_hw.device.profile import Device, load_device, too_large
 from camera_hw.errors import InputError, warn
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
+from camera_hw.options import DetuningMode, Programming
 from camera_hw.program.anchors.place import place_anchors
 from camera_hw.program.compensation import compensated, is_calibrated
 from camera_hw.program.detunings import final_detunings
 from camera_hw.program.hamiltonian import Hamiltonian, Series
-from camera_hw.program.model import DetuningMode, Program
+from camera_hw.program.model import Program
 from camera_hw.program.tiling import tile as tiled
 from camera_hw.program.validate import check_limits
 from camera_hw.schedule.model import Schedule, load_schedule
 from camera_hw.support.arguments import typed
 from camera_hw.support.exact_decimal import exact, snap
-from camera_hw.support.files import PathLike
+from camera_hw.support.keywords import with_options
 
 MAX_UNCHECKED_ATOMS = 2000
 OPT_OUT = "To emulate it all the same, add --no-check (check=False in Python)."
@@ -31,17 +32,9 @@ _COEFFICIENT_GRID = Decimal("0.000001")  # the device has none; this keeps the d
 
 
 @typed
+@with_options()
 def build_program(
-    layout: Layout,
-    pins: Mapping[str, int] | None = None,
-    *,
-    device: Device | PathLike = "aquila",
-    schedule: Schedule | PathLike = "default",
-    detuning: DetuningMode = "two-level",
-    pitch: float | None = None,
-    tile: bool = False,
-    check: bool = True,
-    propagate: bool = False,
+    layout: Layout, pins: Mapping[str, int] | None = None, **options: Unpack[Programming]
 ) -> Program:
     """The program that asks the atoms for a row of the truth table that meets `pins`.
 
@@ -49,16 +42,16 @@ def build_program(
     chosen one. `check=False` waives the device's limits, for emulation only. The pulse undoes the gains and
     offsets of a fitted `device`. `propagate` leaves out the atoms that the pins fix through the gadgets.
     """
-    device, schedule = load_device(device), load_schedule(schedule)
-    pitch = schedule.pitch if pitch is None else pitch
+    device, schedule = load_device(options["device"]), load_schedule(options["schedule"])
+    detuning, pitch = options["detuning"], schedule.pitch if options["pitch"] is None else options["pitch"]
     check_program_options(detuning, pitch)
-    query = pin(layout, pins, propagate=propagate)
+    query = pin(layout, pins, propagate=options["propagate"])
     if query.decided:
         raise InputError(
             f"There is nothing to run: {query.reason}, so the answer is {query.decided}. "
             "`solve` reports it without any program."
         )
-    check = check and not schedule.emulation_only
+    check = options["check"] and not schedule.emulation_only
     step = choose_pitch(device) if pitch is None else _on_grid(pitch, device)
     sites = _register(query, device, step, check)
     if detuning == "global":
@@ -70,7 +63,7 @@ def build_program(
     if device.fit and "EMULATED" in device.fit.data and is_calibrated(device.noise):
         warn("The profile was fitted on emulated shots, so do not pay for a program that undoes its offsets.")
     hamiltonian, copies = compensated(_pulse(sites, final, schedule, device), device), 1
-    if tile:
+    if options["tile"]:
         hamiltonian, copies = tiled(hamiltonian, device)
         if copies == 1:
             warn("The layout is too large to tile: the program holds one copy.")

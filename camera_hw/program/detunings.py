@@ -3,8 +3,8 @@
 import numpy as np
 
 from camera_hw.layout.query import Query
+from camera_hw.options import DetuningMode
 from camera_hw.program.landscape import Aim, Landscape
-from camera_hw.program.model import DetuningMode
 from camera_hw.schedule.model import Schedule
 
 # `per-site` is from benchmarks/fit_aims.py, on random circuits. That finds nothing better for `two-level`,

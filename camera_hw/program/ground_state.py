@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw.device.interactions import interactions, king_adjacency
+from camera_hw.options import DetuningMode
 from camera_hw.program.compensation import as_played
-from camera_hw.program.model import DetuningMode, Program
+from camera_hw.program.model import Program
 from camera_hw.program.spectrum import low_states
 from camera_hw.support.arguments import typed
 

@@ -2,8 +2,8 @@
 
 There the optima are simply the circuit's truth table, so nothing here knows a query's answers. Even the
 highest optimum should lie far below every other state: that gap is a lower bound on the gap of any query.
-A layout for one query is another matter: its optima are the answers. Its landscape is `blind`, lists no state,
-and only holds each detuning to a guess from the atom's weight and tails.
+A layout for one query is another matter: its optima are the answers. Its landscape is `blind`: it lists no
+state, and only holds each detuning to a guess from the atom's weight and tails.
 Energies are in units of the diagonal interaction, so that they hold at any pitch.
 """
 

@@ -9,12 +9,11 @@ from camera_hw.device.profile import Device
 from camera_hw.errors import printable
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
+from camera_hw.options import DetuningMode
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.schedule.model import Schedule
 from camera_hw.support.display import Displayed
 from camera_hw.support.saved import Saved
-
-DetuningMode = Literal["two-level", "per-site", "global"]
 
 
 class Program(Displayed, Saved):

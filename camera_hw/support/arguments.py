@@ -4,10 +4,11 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import wraps
+from importlib import import_module
 from inspect import signature
 from numbers import Integral, Real
 from types import NoneType, UnionType
-from typing import Any, ParamSpec, TypeVar, Union, get_args, get_origin
+from typing import Any, ForwardRef, ParamSpec, TypeVar, Union, get_args, get_origin
 
 from camera_hw.errors import InputError, printable
 
@@ -54,8 +55,14 @@ def typed(function: Callable[P, R]) -> Callable[P, R]:
 def _classes(annotation: Any) -> list[type]:
     """The members of a union, or none if one is no plain class, such as a Literal."""
     members = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-    classes = [get_origin(member) or member for member in members]
+    classes = [_public(member) or get_origin(member) or member for member in members]
     return classes if all(isinstance(kind, type) and kind is not Any for kind in classes) else []
+
+
+def _public(member: Any) -> type | None:
+    """The class that a quoted name of the public API stands for."""
+    quoted = isinstance(member, ForwardRef)
+    return getattr(import_module("camera_hw"), member.__forward_arg__, None) if quoted else None
 
 
 def _passes(value: object, kind: type) -> bool:

@@ -12,8 +12,9 @@ from pydantic import ValidationError
 from camera_hw.backends.run import run
 from camera_hw.decoding.decode import decode
 from camera_hw.errors import InputError
+from camera_hw.options import DetuningMode, Sampling
 from camera_hw.program.build import build_program
-from camera_hw.program.model import DetuningMode, Program, in_first_format
+from camera_hw.program.model import Program, in_first_format
 from camera_hw.program.validate import LimitError
 from camera_hw.schedule.model import Schedule
 from camera_hw.support.files import PathLike, check_writable
@@ -56,7 +57,7 @@ class Bench:
 
     program: Program
     levels: tuple[float, float]
-    running: dict[str, Any]
+    running: Sampling
 
     def measure(self, settings: dict[str, float], seed: int) -> Trial:
         """The score needs only measured bits and the target weight, so hardware could give it too."""

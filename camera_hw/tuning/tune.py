@@ -3,19 +3,20 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from camera_hw.backends.run import check_options
 from camera_hw.errors import InputError, warn
+from camera_hw.options import Emulating, Sampling
 from camera_hw.program.model import Program
 from camera_hw.schedule.model import Schedule
 from camera_hw.support import progress
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike
+from camera_hw.support.keywords import only, with_options
 from camera_hw.support.workers import workers
 from camera_hw.tuning.knobs import KNOBS, Knob, adjusted, check_grid, final_levels, knobs_of
 from camera_hw.tuning.trials import Bench, Ledger, Sweep, Trial
@@ -36,19 +37,14 @@ class Tuning(NamedTuple):
 
 
 @typed
+@with_options(shots=2000, seed=0)
 def tune(
     program: Program,
     *,
     evaluations: int = 120,
     time_limit: float = 540.0,
-    backend: str = "emulator",
-    shots: int = 2000,
-    noise: bool = False,
-    accuracy: str | None = None,
-    bond_dimension: int | None = None,
-    seed: int = 0,
-    executor: Executor | None = None,
     checkpoint: PathLike | None = None,
+    **options: Unpack[Emulating],
 ) -> Tuning:
     """Search for a schedule that gives heavier shots, within the device's limits, by CMA-ES.
 
@@ -61,22 +57,16 @@ def tune(
         raise InputError(f"{evaluations} evaluations were asked for. Give {_POPULATION} to {MAX_TRIALS}.")
     if not time_limit > 0:
         raise InputError(f"The time limit is {time_limit!r}. Give it in seconds, above 0.")
-    ledger = _ledger(
-        program,
-        checkpoint,
-        seed,
-        backend=backend,
-        shots=shots,
-        noise=noise,
-        accuracy=accuracy,
-        bond_dimension=bond_dimension,
-    )
+    ledger, seed = _ledger(program, checkpoint, options), options["seed"] or 0
     knobs = knobs_of(program)
     bounds = np.tile([-_REACH, _REACH], (len(knobs), 1))
     search = CMA(np.zeros(len(knobs)), 0.8, bounds, seed=seed % 2**32, population_size=_POPULATION)
     deadline, generations = time.monotonic() + time_limit, evaluations // _POPULATION
     tried: list[Trial] = []
-    with workers(executor) as pool, progress.task("Tuning", generations * _POPULATION + 4) as advance:
+    with (
+        workers(options["executor"]) as pool,
+        progress.task("Tuning", generations * _POPULATION + 4) as advance,
+    ):
         for _ in range(generations):
             started = time.monotonic()
             points = [search.ask() for _ in range(_POPULATION)]
@@ -103,18 +93,13 @@ def tune(
 
 
 @typed
+@with_options(shots=2000, seed=0)
 def sweep(
     program: Program,
     vary: Mapping[str, Sequence[float]],
     *,
-    backend: str = "emulator",
-    shots: int = 2000,
-    noise: bool = False,
-    accuracy: str | None = None,
-    bond_dimension: int | None = None,
-    seed: int = 0,
-    executor: Executor | None = None,
     checkpoint: PathLike | None = None,
+    **options: Unpack[Emulating],
 ) -> Sweep:
     """Score every combination of the values in `vary`, such as {"rabi": [0.8, 1], "pitch": [5, 5.2]}.
 
@@ -125,25 +110,16 @@ def sweep(
         warn(f"`{name}` changes nothing here, since the query has no atom of that weight.")
     if not 1 <= (count := math.prod(map(len, vary.values()))) <= MAX_TRIALS:
         raise InputError(f"The sweep has {count} points. Give 1 to {MAX_TRIALS}.")
-    ledger = _ledger(
-        program,
-        checkpoint,
-        seed,
-        backend=backend,
-        shots=shots,
-        noise=noise,
-        accuracy=accuracy,
-        bond_dimension=bond_dimension,
-    )
+    ledger, seed = _ledger(program, checkpoint, options), options["seed"] or 0
     points = [dict(zip(vary, map(float, values), strict=True)) for values in product(*vary.values())]
-    with workers(executor) as pool, progress.task("Sweeping", count) as advance:
+    with workers(options["executor"]) as pool, progress.task("Sweeping", count) as advance:
         trials = ledger.measure(points, seed, pool, advance)
     return Sweep(fingerprint=ledger.done.fingerprint, trials=tuple(trials))
 
 
-def _ledger(program: Program, checkpoint: PathLike | None, seed: int, **running: Any) -> Ledger:
-    check_options(seed=seed, **running)
-    return Ledger(Bench(program, final_levels(program), running), checkpoint)
+def _ledger(program: Program, checkpoint: PathLike | None, options: Emulating) -> Ledger:
+    check_options(**options)
+    return Ledger(Bench(program, final_levels(program), only(Sampling, options)), checkpoint)
 
 
 def _settings(knobs: Mapping[str, Knob], point: np.ndarray) -> dict[str, float]:

@@ -8,8 +8,8 @@ import pytest
 
 import camera_hw as cam
 from camera_hw.compiler.anneal.room import room_around
+from camera_hw.options import DetuningMode
 from camera_hw.pipeline import program_for
-from camera_hw.program.model import DetuningMode
 from tests.oracles import assert_optima_are_truth_table
 
 

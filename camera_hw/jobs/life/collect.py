@@ -2,6 +2,7 @@
 
 import time
 from datetime import timedelta
+from typing import Unpack
 
 from camera_hw.decoding.decode import decode
 from camera_hw.decoding.result import Result
@@ -15,11 +16,13 @@ from camera_hw.jobs.life.follow import is_settled, refresh, uncollected
 from camera_hw.jobs.life.send import send_as_confirmed
 from camera_hw.jobs.model import Job, now
 from camera_hw.jobs.store import Record
+from camera_hw.options import Decoding
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.merge import merge_shots
 from camera_hw.support import progress
 from camera_hw.support.files import read_bytes
+from camera_hw.support.keywords import with_options
 
 FIVE_DAYS = 5 * 86400.0
 CONFIRMATION_LASTS = timedelta(days=7)
@@ -27,17 +30,18 @@ FIRST_PAUSE, LONGEST_PAUSE = 0.5, 60.0
 BAD_ROUNDS = 5  # polls in a row that may fail, as when a laptop wakes before its network does
 
 
+@with_options()
 def job_result(
     job: Job | str,
     *,
     wait: bool = False,
     timeout: float = FIVE_DAYS,
     partial: bool = False,
-    repair: bool = False,
     profile: str | None = None,
+    **options: Unpack[Decoding],
 ) -> Result:
     """The verdict of all the shots that a job gave. See `job_shots`, and `decode` for `repair`."""
-    return decode(job_shots(job, wait=wait, timeout=timeout, partial=partial, profile=profile), repair=repair)
+    return decode(job_shots(job, wait=wait, timeout=timeout, partial=partial, profile=profile), **options)
 
 
 def job_shots(

@@ -5,16 +5,15 @@ import json
 import numbers
 import re
 from collections.abc import Mapping
-from typing import Any, TypedDict
+from typing import Any
 
-from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, printable
 from camera_hw.jobs.aws.address import s3_location
 from camera_hw.jobs.aws.sdk import ambient_reservation, job_folder
+from camera_hw.options import Submitting
 from camera_hw.program.bare import as_program
 from camera_hw.program.model import Program, in_first_format
 from camera_hw.program.validate import check_limits
-from camera_hw.support.files import PathLike
 
 MAX_SHOTS = 1_000_000
 MAX_TAGS = 48  # Braket takes 50, and two are ours
@@ -22,22 +21,10 @@ MAX_TAGS = 48  # Braket takes 50, and two are ours
 _TAG_TEXT = r"[A-Za-z0-9 _.:/=+\-@]"
 
 
-class SubmitOptions(TypedDict, total=False):
-    """What `quote` and `submit` take beside the shots and the cost cap. Each may be left out."""
-
-    s3: str | None
-    profile: str | None
-    tags: Mapping[str, str] | None
-    reservation: str | None
-    rehearse: bool
-    device: Device | PathLike | None
-
-
 class Order:
     """The arguments of `submit`, checked. `max_cost` is None where a person confirms the price instead."""
 
-    def __init__(self, program: Any, shots: int, max_cost: float | None, options: SubmitOptions) -> None:
-        _check_names(options)
+    def __init__(self, program: Any, shots: int, max_cost: float | None, options: Submitting) -> None:
         self.program = as_program(program, options.get("device"))
         self.shots, self.max_cost = shots, max_cost
         self.s3 = options.get("s3")
@@ -89,16 +76,6 @@ def _hybrid_folder() -> str | None:
 
 def _is(value: object, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool)
-
-
-def _check_names(options: SubmitOptions) -> None:
-    """A misspelt `rehearse` must not spend money. Python leaves this to us, so the error is Python's."""
-    known = SubmitOptions.__annotations__
-    for name in options:
-        if name not in known:
-            raise TypeError(
-                f"Got an unexpected keyword argument {name!r}. Use shots, max_cost, {', '.join(known)}."
-            )
 
 
 def _check_schedule(program: Program) -> None:

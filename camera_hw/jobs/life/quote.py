@@ -20,14 +20,16 @@ from camera_hw.jobs.aws.device import (
 )
 from camera_hw.jobs.aws.errors import ServiceError
 from camera_hw.jobs.aws.sdk import check_schema
-from camera_hw.jobs.life.order import Order, SubmitOptions
+from camera_hw.jobs.life.order import Order
 from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
 from camera_hw.jobs.store import Record, list_jobs
+from camera_hw.options import Submitting
 from camera_hw.program.bare import BareProgram
 from camera_hw.program.ceiling import Ceiling, ceiling
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.validate import check_limits
 from camera_hw.support.exact_decimal import exact
+from camera_hw.support.keywords import with_options
 from camera_hw.support.saved import Value
 
 
@@ -93,9 +95,8 @@ class Plan:
     options: Options
 
 
-def quote(
-    program: Any, *, shots: int, max_cost: float | None = None, **options: Unpack[SubmitOptions]
-) -> Quote:
+@with_options()
+def quote(program: Any, *, shots: int, max_cost: float | None = None, **options: Unpack[Submitting]) -> Quote:
     """Check and price a submission, and send and store nothing.
 
     The options are those of `submit`. Without credentials it makes no request, and uses the limits of the

@@ -7,15 +7,18 @@ from typing import Any, Unpack
 
 from camera_hw.errors import InputError, RunError, printable, warn
 from camera_hw.jobs.aws.connect import connect
-from camera_hw.jobs.life.order import Order, SubmitOptions
+from camera_hw.jobs.life.order import Order
 from camera_hw.jobs.life.quote import Plan, Quote, live_plan
 from camera_hw.jobs.life.send import send_remaining
 from camera_hw.jobs.model import Job, Task, now
 from camera_hw.jobs.store import Record
+from camera_hw.options import Submitting
 from camera_hw.program.bare import BareProgram
+from camera_hw.support.keywords import with_options
 
 
-def submit(program: Any, *, shots: int, max_cost: float, **options: Unpack[SubmitOptions]) -> Job:
+@with_options()
+def submit(program: Any, *, shots: int, max_cost: float, **options: Unpack[Submitting]) -> Job:
     """Send a program to Braket and return at once. It refuses to spend more than `max_cost` US dollars.
 
     Repeating a call that was interrupted finishes that job. Repeating one that returned makes a new job.

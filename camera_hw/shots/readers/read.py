@@ -1,10 +1,10 @@
 """From any file or value of measured bits to Shots: tell the format by its content, and call its reader."""
 
 import os
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 from camera_hw.errors import InputError, printable, warn
+from camera_hw.options import ReadingShots
 from camera_hw.program.bare import AnyProgram, BareProgram, as_program
 from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.shots.readers.bloqade import is_bloqade_batch, shots_from_bloqade
@@ -19,17 +19,13 @@ from camera_hw.shots.readers.objects import check_report, plain_value, value_of_
 from camera_hw.shots.readers.table import Table
 from camera_hw.shots.readers.values import table_of_value
 from camera_hw.support.files import decode_text, read_bytes
+from camera_hw.support.keywords import with_options
 
 
-def read_shots(
-    source: Any,
-    *,
-    program: Any = None,
-    rydberg_bit: int | None = None,
-    task: int | None = None,
-    columns: str | Sequence[str] | None = None,
-) -> Shots:
+@with_options()
+def read_shots(source: Any, *, program: Any = None, **options: Unpack[ReadingShots]) -> Shots:
     """The public `read_shots`, for everything but an address on AWS."""
+    rydberg_bit, task, columns = options["rydberg_bit"], options["task"], options["columns"]
     if rydberg_bit not in (None, 0, 1):
         raise InputError(f"The Rydberg bit is {printable(repr(rydberg_bit), 40)}. Give 0 or 1.")
     roles = None if columns is None else roles_of(columns)

@@ -1,0 +1,139 @@
+"""Each step's options, declared once: the type, the default, and the flag's help.
+
+A function or command takes a group as `**options: Unpack[Group]`. An option added here reaches every one of
+them, with its type, and the step reads it from its `options`. This file stays cheap to import, for --help.
+"""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Annotated, Literal, TypedDict, Union
+
+from camera_hw.support.files import PathLike
+from camera_hw.support.keywords import Default
+
+if TYPE_CHECKING:
+    from camera_hw import Device, GadgetLibrary, Schedule
+
+DetuningMode = Literal["two-level", "per-site", "global"]
+
+DEVICES = (
+    "aquila (measured noise figures), aquila-published (those of its device properties), aquila-tall, "
+    "or a TOML profile."
+)
+
+
+class _Seed(TypedDict, total=False):
+    seed: Annotated[int | None, Default(None, "Seeds the layout (default 0) and the shots (default fresh).")]
+
+
+class _Check(TypedDict, total=False):
+    check: Annotated[bool, Default(True, "Hold to the device's limits. Only emulators can do without.")]
+
+
+class _Mode(TypedDict, total=False):
+    detuning: Annotated[
+        DetuningMode, Default("two-level", "two-level, per-site, or global: anchors, no local field.", "MODE")
+    ]
+
+
+class _Workers(TypedDict, total=False):
+    executor: Annotated[Executor | None, Default(None)]
+
+
+class Reading(TypedDict, total=False):
+    """Of a circuit's file."""
+
+    format: Annotated[
+        str | None, Default(None, "Override: bench, blif, aiger, verilog, dimacs, expr, pla, eqn or json.")
+    ]
+    top: Annotated[str | None, Default(None, "The top module of Verilog or of a Yosys JSON netlist.")]
+
+
+class Compiling(_Mode, _Seed, total=False):
+    gadgets: Annotated[
+        Union["GadgetLibrary", PathLike],
+        Default("default", "The gadget library: default, paper, or a file."),
+    ]
+    simplify: Annotated[bool, Default(True, "Simplify the circuit locally, or keep every gate.")]
+    effort: Annotated[
+        float | None, Default(None, "Scales the search for a small layout: 1, or 0 for --backend exact.")
+    ]
+
+
+class Programming(_Mode, _Check, total=False):
+    device: Annotated[Union["Device", PathLike], Default("aquila", DEVICES)]
+    schedule: Annotated[
+        Union["Schedule", PathLike], Default("default", "default, short, paper, or a TOML schedule.")
+    ]
+    pitch: Annotated[float | None, Default(None, "The lattice spacing in µm. Chosen by default.", "UM")]
+    tile: Annotated[bool, Default(False, "Repeat the layout across the array, for more samples per shot.")]
+    propagate: Annotated[bool, Default(False, "Spread the pins, and leave out the atoms that they fix.")]
+
+
+class Sampling(TypedDict, total=False):
+    """What shapes emulated shots, apart from their seed."""
+
+    backend: Annotated[str, Default("emulator", "emulator, bloqade, braket-local or mps.")]
+    shots: Annotated[int, Default(1000, "The number of shots.")]
+    noise: Annotated[bool, Default(False, "Add the errors of the device's profile.")]
+    accuracy: Annotated[str | None, Default(None, "fast, standard (the default) or high.", "LEVEL")]
+    bond_dimension: Annotated[int | None, Default(None, "The largest bond dimension of the mps backend.")]
+
+
+class Emulating(Sampling, _Seed, _Workers, total=False):
+    pass
+
+
+class Running(Emulating, _Check, total=False):
+    pass
+
+
+class ReadingShots(TypedDict, total=False):
+    rydberg_bit: Annotated[int | None, Default(None, "The bit that means Rydberg in plain bits.", "0|1")]
+    task: Annotated[int | None, Default(None, "One task of a Bloqade batch.")]
+    columns: Annotated[
+        str | Sequence[str] | None,
+        Default(
+            None,
+            "What a table's columns hold, in order, as in skip,bits,count. Also pre, post and status.",
+            "ROLES",
+        ),
+    ]
+
+
+class Decoding(TypedDict, total=False):
+    repair: Annotated[bool, Default(False, "Also report classically repaired shots, beside a control.")]
+
+
+class Submitting(TypedDict, total=False):
+    """Beside the shots and the cost cap."""
+
+    s3: Annotated[str | None, Default(None)]
+    profile: Annotated[str | None, Default(None)]
+    tags: Annotated[Mapping[str, str] | None, Default(None)]
+    reservation: Annotated[str | None, Default(None)]
+    rehearse: Annotated[bool, Default(False)]
+    device: Annotated[Union["Device", PathLike, None], Default(None)]
+
+
+# What the functions and commands take that go through several steps.
+
+
+class SourceToLayout(Reading, Compiling, total=False):
+    pass
+
+
+class SourceToProgram(SourceToLayout, Programming, total=False):
+    pass
+
+
+class SourceToShots(SourceToProgram, Running, total=False):
+    pass
+
+
+class FileToResult(ReadingShots, Decoding, total=False):
+    pass
+
+
+class Solving(SourceToShots, Decoding, total=False):
+    time_limit: Annotated[float, Default(60.0, "When the exact backend gives up, with unknown.", "SECONDS")]
