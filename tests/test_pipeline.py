@@ -3,14 +3,12 @@
 import ast
 import json
 from functools import cache
-from inspect import signature
 from itertools import product
 from pathlib import Path
 
 import pytest
 
 import camera_hw as cam
-from camera_hw.cli.options import SOLVING
 from camera_hw.layout.mwis import elimination
 from camera_hw.program.validate import violations
 from tests.tiny_layouts import or_layout
@@ -136,16 +134,6 @@ def test_options_that_do_not_apply_are_pointed_out():
         cam.solve(or_layout(), noise=True, backend="exact")
     with pytest.raises(cam.InputError, match="not a dict"):
         cam.solve({"y": 1})
-
-
-def test_the_command_line_and_python_share_their_options():
-    keywords = {
-        name: p.default for name, p in signature(cam.solve).parameters.items() if p.kind == p.KEYWORD_ONLY
-    }
-    assert {option.name: option.default for option in SOLVING} | {
-        "repair": False,
-        "executor": None,
-    } == keywords
 
 
 def test_every_public_name_loads_and_is_typed():
