@@ -12,6 +12,8 @@ import camera_hw as cam
 from camera_hw.paper.minimal.problem import IntegerGadget, Problem
 from camera_hw.paper.minimal.search import MAX_ATOMS, Outcome, smallest
 
+THREE_INPUT_ATOMS = 10
+
 # Every function of one or two inputs, up to the order of the inputs, and the larger gadgets of two signals.
 SMALL = {
     "Wire": ("01",),
@@ -45,11 +47,11 @@ def claims() -> None:
             show(row.claim, row.gadget)
 
 
-def compare(problems: list[Problem]) -> dict[Problem, tuple[Outcome, Outcome]]:
+def compare(problems: list[Problem], atoms: int) -> dict[Problem, tuple[Outcome, Outcome]]:
     """Each problem with weights 1 and 2, and with any."""
-    heavy = smallest(dict.fromkeys(problems, MAX_ATOMS))
+    heavy = smallest(dict.fromkeys(problems, atoms))
     # Where no weights will do, neither will 1 and 2.
-    light = smallest({replace(each, heaviest=2): MAX_ATOMS for each in problems if heavy[each].gadgets})
+    light = smallest({replace(each, heaviest=2): atoms for each in problems if heavy[each].gadgets})
     if stopped := [outcome.stopped for outcome in (heavy | light).values() if outcome.stopped]:
         sys.exit(f"Not reached: {stopped[0]}")
     return {each: (light.get(replace(each, heaviest=2), heavy[each]), heavy[each]) for each in problems}
@@ -67,7 +69,7 @@ def two_inputs() -> None:
     for name, tables in SMALL.items():
         plain = Problem.for_compiler(*tables, negation=False)
         problems[name] = [replace(plain, negation=True), plain, replace(plain, wired=0)]
-    found = compare([problem for row in problems.values() for problem in row])
+    found = compare([problem for row in problems.values() for problem in row], MAX_ATOMS)
     print("Fewest atoms with weights 1 and 2 → with any weights, where that is fewer\n")
     print("| Logic | Free negation | No negation | No negation, pins anywhere |\n|---|---|---|---|")
     for name, row in problems.items():
@@ -98,14 +100,14 @@ def three_inputs() -> None:
         for negation in (True, False)
         for table in three_input_tables(negation)
     }
-    found = compare(list(problems.values()))
+    found = compare(list(problems.values()), THREE_INPUT_ATOMS)
     for negation in (True, False):
         pairs = {table: found[problem] for (free, table), problem in problems.items() if free == negation}
         reached = {table: pair for table, pair in pairs.items() if pair[1].atoms}
         saved = sum(light.atoms != heavy.atoms for light, heavy in reached.values())
         print(
             f"\n{'Free' if negation else 'No'} negation: of {len(pairs)} functions, {len(reached)} have a "
-            f"gadget of up to {MAX_ATOMS} atoms, and a weight above 2 saves atoms in {saved}\n"
+            f"gadget of up to {THREE_INPUT_ATOMS} atoms, and a weight above 2 saves atoms in {saved}\n"
         )
         print("| Truth table | Weights 1 and 2 → any weights |\n|---|---|")
         for table, pair in reached.items():

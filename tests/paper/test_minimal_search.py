@@ -46,7 +46,7 @@ def test_each_shape_has_its_groups_graph_exits_window_and_maximal_sets():
         assert sorted(maximal_sets(links)) == sorted(sum(1 << atom for atom in each) for each in cliques)
 
 
-def unpruned(graphs, placements, spellings, ties):
+def unpruned(graphs, placements, spellings, *_):
     """Every choice of maximal sets that holds all the atoms."""
     listed = []
     for (graph, links), (placement, pins) in product(enumerate(graphs), enumerate(placements)):
@@ -75,6 +75,13 @@ def test_pruning_by_exchange_loses_no_gadget(problem, atoms, monkeypatch):
     graphs = king_graphs(atoms, no_limit)
     pruned = set(gadgets_among(graphs, problem, no_limit))
     monkeypatch.setattr(search, "choices", unpruned)
+    assert pruned == set(gadgets_among(graphs, problem, no_limit)) != set()
+
+
+def test_pruning_of_signals_side_by_side_loses_no_crossing(monkeypatch):
+    problem, graphs = Problem.for_compiler("crossing"), king_graphs(8, no_limit)
+    pruned = set(gadgets_among(graphs, problem, no_limit))
+    monkeypatch.setattr(search, "CROSSED", ())
     assert pruned == set(gadgets_among(graphs, problem, no_limit)) != set()
 
 

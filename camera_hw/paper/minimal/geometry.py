@@ -37,6 +37,10 @@ def wires_cross(sites: Sites, pins: Pins) -> bool:
     )
 
 
+# Under these rules no path between one pair of pins can go round the other pair.
+CROSSED = (in_diamond, wires_cross)
+
+
 def _alternate(sites: Sites, ends: Sites) -> bool:
     signals = [ends.index(site) % 2 for site in _outline(set(sites)) if site in ends]
     return sum(signal != signals[k - 1] for k, signal in enumerate(signals)) >= 4

@@ -22,11 +22,14 @@ def maximal_sets(links: np.ndarray) -> np.ndarray:
 
 
 @kernel()
-def choices(graphs: np.ndarray, placements: np.ndarray, spellings: np.ndarray, ties: bool) -> list[int]:
+def choices(
+    graphs: np.ndarray, placements: np.ndarray, spellings: np.ndarray, ties: bool, crossed: bool
+) -> list[int]:
     """The choices that pass, end to end: a graph, a placement, a spelling, and a set for each of its rows.
 
     A placement lists the atoms that are pins. A spelling lists the rows that they may hold, as bit masks.
-    Without `ties`, a row may have only one optimum.
+    Without `ties`, a row may have only one optimum. `crossed` is for two signals that must cross: an exchange
+    then gives no other row, since that takes a separate piece for each signal, and paths that cross touch.
     """
     atoms, rows = graphs.shape[1], spellings.shape[1]
     sets, blocked = np.zeros(1 << atoms, np.int64), np.zeros(1 << atoms, np.int64)
@@ -48,10 +51,8 @@ def choices(graphs: np.ndarray, placements: np.ndarray, spellings: np.ndarray, t
             for spelling in range(len(spellings) if distinct >= rows else 0):
                 if allowed[spelling] & ~present:
                     continue
-                depth, picks[0] = 0, -1
-                while _next_choice(
-                    links, sets[:count], spelled, pins, spellings[spelling], ties, picks, depth
-                ):
+                depth, picks[0], wanted = 0, -1, spellings[spelling]
+                while _next_choice(links, sets[:count], spelled, pins, wanted, ties, crossed, picks, depth):
                     depth = rows - 1
                     for number in (graph, placement, spelling):
                         found.append(number)
@@ -68,6 +69,7 @@ def _next_choice(
     pins: np.ndarray,
     rows: np.ndarray,
     ties: bool,
+    crossed: bool,
     picks: np.ndarray,
     depth: int,
 ) -> bool:
@@ -83,7 +85,8 @@ def _next_choice(
             covered = new = sets[picks[depth]]
             for earlier in range(depth):
                 covered |= sets[picks[earlier]]
-                spare = allowed if ties else allowed ^ 1 << rows[depth] ^ 1 << rows[earlier]
+                own = 1 << rows[depth] | 1 << rows[earlier]
+                spare = (own if ties else 0) | (0 if crossed else allowed ^ own)
                 if not _may_tie(links, new, sets[picks[earlier]], pins, spare):
                     break
             else:

@@ -12,7 +12,7 @@ import numpy as np
 
 from camera_hw.errors import InputError, RunError
 from camera_hw.gadgets.contract import optimal_rows
-from camera_hw.paper.minimal.geometry import Pins, Sites, wire_stubs
+from camera_hw.paper.minimal.geometry import CROSSED, Pins, Sites, wire_stubs
 from camera_hw.paper.minimal.graphs import Graphs, king_graphs
 from camera_hw.paper.minimal.optima import choices, maximal_sets
 from camera_hw.paper.minimal.problem import IntegerGadget, Problem
@@ -153,7 +153,8 @@ def gadgets_among(
     placements = np.array(list(combinations(range(graphs.links.shape[1]), len(problem.rows[0]))))
     for first in range(0, len(graphs.links) if len(placements) else 0, _GRAPHS_PER_CALL):
         check_time()
-        passed = choices(graphs.links[first : first + _GRAPHS_PER_CALL], placements, spellings, problem.ties)
+        some = graphs.links[first : first + _GRAPHS_PER_CALL]
+        passed = choices(some, placements, spellings, problem.ties, problem.placed in CROSSED)
         listed = np.reshape(passed, (-1, 3 + len(problem.rows))).tolist()
         for (graph, placement, reading), group in groupby(listed, key=lambda choice: choice[:3]):
             check_time()
