@@ -51,5 +51,5 @@ def test_each_keyword_of_solve_is_a_flag_with_the_same_default():
 
 def test_options_are_type_checked_wherever_they_are_taken():
     with pytest.raises(cam.InputError, match="`device` must be a Device, a string or a path, not 3"):
-        cam.equiv("a", "b", device=3)
-    assert cam.equiv("a", "~~a", device=cam.load_device(), backend="exact").equivalent
+        cam.equiv("~a", "~b", device=3)
+    assert cam.equiv("a & b", "b & a", device=cam.load_device(), backend="exact").equivalent

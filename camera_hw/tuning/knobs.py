@@ -90,6 +90,10 @@ def adjusted(
     scale = min(value["duration"], max(1, limits.duration_max / old[-1]))
     gaps = np.maximum(np.diff(old) * scale, np.diff(old).clip(max=limits.time_gap_min))
     new = np.append(0, (np.floor(gaps / limits.time_grid + 1e-6) * limits.time_grid).cumsum())
+    # A shorter or stronger pulse may be steeper than the device allows. Its ramps then take longer.
+    slew = max(0.999 * limits.rabi_slew, *np.abs(np.diff(base.rabi.values)) / np.diff(base.rabi.times))
+    apart = np.abs(np.subtract.outer(*[np.interp(times, old, new)] * 2))
+    curves["rabi"] = times, (curves["rabi"][1] + slew * apart).min(axis=1)
     light, heavy = levels or final_levels(program)
     if program.detuning == "global":
         value["light"] = value["heavy"]  # unused, but a schedule gives both or neither

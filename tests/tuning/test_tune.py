@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import camera_hw as cam
@@ -34,7 +34,8 @@ def test_neutral_settings_change_nothing(detuning):
     assert after.hamiltonian.rabi == before.hamiltonian.rabi
 
 
-@given(st.lists(st.floats(-2, 2), min_size=len(KNOBS), max_size=len(KNOBS)))
+@example(steps=[-1, 0, -2, 0, 0, 0, 0, 0, 0])  # short, and strong at first
+@given(steps=st.lists(st.floats(-2, 2), min_size=len(KNOBS), max_size=len(KNOBS)))
 def test_moderate_settings_stay_legal_with_two_values(program, steps):
     settings = {
         name: knob.neutral + knob.step * step for (name, knob), step in zip(KNOBS.items(), steps, strict=True)
