@@ -102,7 +102,7 @@ def save_report(result: Result, path: PathLike, *, command: Sequence[str] | None
 def notebook_html(value: Layout | AnyProgram | Result) -> str:
     scene = scene_of(value)
     text = summary(value) if isinstance(value, Result) else str(value)
-    return _block(text) + (_image(scene, scene.suited) if scene.suited else "")
+    return _block(text) + (_image(scene, scene.suited, stored=True) if scene.suited else "")
 
 
 def _text(value: object, limit: int | None = None) -> str:
@@ -133,10 +133,11 @@ def _data(kind: str, content: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def _image(scene: Scene, names: Sequence[str]) -> str:
+def _image(scene: Scene, names: Sequence[str], stored: bool = False) -> str:
+    """A picture that is `stored` in a notebook is a small PNG, since not every viewer of those shows SVG."""
     figure = figure_of(scene, names)
-    if "layout" in names and scene.query and len(scene.query.layout.atoms) > _VECTOR_ATOMS:
-        source = _data("image/png", render(figure, "png"))
+    if stored or ("layout" in names and scene.query and len(scene.query.layout.atoms) > _VECTOR_ATOMS):
+        source = _data("image/png", render(figure, "png", dpi=110 if stored else 200))
     else:
         source = _data("image/svg+xml", render(figure, "svg"))
     described = _text(" ".join([", ".join(names) + ":", *figure.axes[0].get_title("left").split("\n")]))
