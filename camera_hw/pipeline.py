@@ -178,7 +178,12 @@ def read_source(source: Source, *, format: str | None = None, top: str | None = 
         text = decode_text(data, name)
         if format != "json" and not _YOSYS_NETLIST.search(text):
             warn_of_unused_top(top, printable(name))
-            return Layout.from_document(parse_json(text, name), name)
+            document = parse_json(text, name)
+            if "hamiltonian" in document or document.get("kind") == "program":
+                raise InputError(
+                    f"{name} is a program, where a circuit or layout is needed. Give it to `run` or `submit`."
+                )
+            return Layout.from_document(document, name)
     with _compilers_ceiling():
         return parse_file(data, name, format, top)
 

@@ -1,11 +1,9 @@
 """A program with no circuit behind it, and the one door by which every kind of program comes in."""
 
 import os
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -18,7 +16,7 @@ from camera_hw.program.model import Program
 from camera_hw.program.vendor_objects import document_of
 from camera_hw.support.display import Displayed
 from camera_hw.support.exact_decimal import exact
-from camera_hw.support.files import PathLike, parse_json, read_text
+from camera_hw.support.files import PathLike, parse_json, read_text, unpacked_name
 from camera_hw.support.saved import Saved
 
 
@@ -133,4 +131,4 @@ def echoed(ran: Hamiltonian, where: str) -> BareProgram | None:
 
 
 def name_of(path: str) -> str:
-    return "AHS program" if path == "-" else printable(Path(re.sub(r"\.(gz|xz|bz2)$", "", path)).stem, 60)
+    return "AHS program" if path == "-" else printable(unpacked_name(path).stem, 60)

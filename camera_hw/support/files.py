@@ -13,7 +13,7 @@ import tomllib
 import uuid
 import zlib
 from collections.abc import Callable, Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from camera_hw.errors import InputError, RunError, warn
@@ -41,6 +41,11 @@ _MAGIC = {
 _PADDING = re.compile(rb"\0*")
 _BITE = 1 << 14
 _PIECE = 1 << 20
+
+
+def unpacked_name(path: str) -> PurePath:
+    """A file's name without the suffix of its compression."""
+    return PurePath(re.sub(r"(?i)\.(gz|xz|bz2)$", "", path))
 
 
 @typed

@@ -43,6 +43,7 @@ from camera_hw.support.progress import task
         ("program full-adder -o p.json", "2 outputs"),
         ("program or.json -o p.json --pin a=1 --pin y=0", "nothing to run"),
         ("run or.json -o s.json", "is a layout file, where a program file is needed"),
+        ("solve ahs.json", "is a program, where a circuit or layout is needed. Give it to `run`"),
         ("decode or.json", "is a layout file"),
         ("decode loop.bench", "holds no shots"),
         ("equiv three-gate full-adder", "do not match"),
@@ -53,6 +54,7 @@ def test_bad_input_gets_one_message_and_status_2_before_any_compiling(camera, li
     layout = Path("or.json").read_text()
     Path("damaged.json").write_text(layout[:200])
     Path("newer.json").write_text(json.dumps(json.loads(layout) | {"format_version": 99}))
+    Path("ahs.json").write_text('{"setup": {}, "hamiltonian": {}}')
     Path("loop.bench").write_text("INPUT(a)\nOUTPUT(y)\ny = AND(a, z)\nz = NOT(y)\n")
     Path("tiny.toml").write_text('format_version = 1\nextends = "aquila"\n[limits]\nwidth = 6\nheight = 6\n')
     status, out, err = camera(line)

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from camera_hw.circuit.draft import Draft, quoted, refusal
 from camera_hw.circuit.examples import BUILT_IN, built_in
@@ -16,7 +16,7 @@ from camera_hw.circuit.readers.verilog import read as verilog
 from camera_hw.circuit.readers.yosys import netlist
 from camera_hw.errors import InputError, printable, warn
 from camera_hw.support.arguments import typed
-from camera_hw.support.files import PathLike, decode_text, read_bytes
+from camera_hw.support.files import PathLike, decode_text, read_bytes, unpacked_name
 
 MAX_BYTES = 64 << 20
 
@@ -143,7 +143,7 @@ def parse_circuit(
 def _parse(data: bytes, name: str, format: str | None, top: str | None, folder: Path | None) -> Circuit:
     _check_format(format)
     source = "standard input" if name == "-" else printable(name)
-    path = PurePath(re.sub(r"(?i)\.(gz|xz|bz2)$", "", source))
+    path = unpacked_name(source)
     if len(data) > MAX_BYTES:
         raise refusal(source, 0, f"larger than the limit of {MAX_BYTES >> 20} MiB for a circuit.")
     if format in (None, "aiger") and re.match(rb"aig \d", data):
