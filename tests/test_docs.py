@@ -10,6 +10,7 @@ import re
 import shlex
 import socket
 import textwrap
+from collections import Counter
 from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
@@ -105,11 +106,36 @@ def test_the_page_runs(page):
     run_page(page)
 
 
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """Those that GitHub gives the page's headings. A repeated one is numbered."""
+    headings = re.findall(r"^#{1,6} +(.*?) *$", prose(page), re.M)
+    slugs = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return {f"{slug}-{n}" if n else slug for slug, count in Counter(slugs).items() for n in range(count)}
+
+
+def broken_links(page):
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)", re.sub(r"`[^`\n]*`", "", prose(page))):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            yield link
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_its_links_lead_to_files(page):
-    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
-    links = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def test_its_links_lead_to_files_and_headings(page):
+    assert list(broken_links(page)) == []
+
+
+def test_a_broken_link_is_found(tmp_path):
+    (tmp_path / "other.md").write_text("## Yosys's `json`\n## Twice\n## Twice\n```sh\n# comment\n```\n")
+    good = ["#top", "other.md", "other.md#yosyss-json", "other.md#twice-1", "https://example.org/#far"]
+    bad = ["#twice", "absent.md", "other.md#top", "other.md#twice-2", "other.md#comment"]
+    (tmp_path / "page.md").write_text("# Top\n" + " ".join(f"[`x`]({link})" for link in good + bad))
+    assert list(broken_links(tmp_path / "page.md")) == bad
 
 
 @pytest.mark.parametrize(
