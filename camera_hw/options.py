@@ -23,7 +23,10 @@ DEVICES = (
 
 
 class _Seed(TypedDict, total=False):
-    seed: Annotated[int | None, Default(None, "Seeds the layout (default 0) and the shots (default fresh).")]
+    seed: Annotated[
+        int | None,
+        Default(None, "Seeds any layout (by default 0) and any shots (fresh, or 0 in tune and sweep)."),
+    ]
 
 
 class _Check(TypedDict, total=False):
@@ -63,7 +66,7 @@ class Compiling(_Mode, _Seed, total=False):
 class Programming(_Mode, _Check, total=False):
     device: Annotated[Union["Device", PathLike], Default("aquila", DEVICES)]
     schedule: Annotated[
-        Union["Schedule", PathLike], Default("default", "default, short, paper, or a TOML schedule.")
+        Union["Schedule", PathLike], Default("default", "default, short, global, paper, or a TOML schedule.")
     ]
     pitch: Annotated[float | None, Default(None, "The lattice spacing in µm. Chosen by default.", "UM")]
     tile: Annotated[bool, Default(False, "Repeat the layout across the array, for more samples per shot.")]
