@@ -79,7 +79,7 @@ def test_pruning_by_exchange_loses_no_gadget(problem, atoms, monkeypatch):
 
 
 def test_pruning_of_signals_side_by_side_loses_no_crossing(monkeypatch):
-    problem, graphs = Problem.for_compiler("crossing"), king_graphs(8, no_limit)
+    problem, graphs = replace(Problem.for_compiler("crossing"), window=4), king_graphs(8, no_limit)
     pruned = set(gadgets_among(graphs, problem, no_limit))
     monkeypatch.setattr(search, "CROSSED", ())
     assert pruned == set(gadgets_among(graphs, problem, no_limit)) != set()

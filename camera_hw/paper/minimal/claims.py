@@ -39,7 +39,7 @@ def check_minimality(*, max_atoms: int = MAX_ATOMS, time_limit: float | None = N
     Each row has the `claim`, its `published` atoms, a `verdict`, what was `found`, the CPU `seconds` and
     the smallest `gadget`. The verdict is "confirmed", "refuted", or "not reached" if the claim needs more
     than `max_atoms`, or the table more than `time_limit` seconds. All claims take about a minute and 1 GB,
-    and those within `max_atoms=9` a second or two.
+    and those within `max_atoms=9` a few seconds.
     """
     check_size(max_atoms)
     if time_limit is not None and not time_limit > 0:
