@@ -25,7 +25,7 @@ DEVICES = (
 class _Seed(TypedDict, total=False):
     seed: Annotated[
         int | None,
-        Default(None, "Seeds any layout (by default 0) and any shots (fresh, or 0 in tune and sweep)."),
+        Default(None, "Seeds a layout (by default 0) and shots (fresh, or 0 when tuning)."),
     ]
 
 
