@@ -226,3 +226,16 @@ def test_the_certificate_of_a_layout_for_one_query_holds_for_its_own_pins_alone(
     for change in changes:
         with pytest.raises(InputError, match="certificate"):
             cam.Layout.from_document(document | change, "layout.json")
+
+
+@pytest.mark.parametrize("product", [4, 5, 9, 13, 15, 22])
+def test_a_result_without_the_option_knows_whether_the_option_would_decide(product):
+    plain = cam.solve(compiled("multiplier-3x2", 0), {"p": product}, backend="exact")
+    alone = cam.pin(cam.compile_circuit(cam.read_circuit("multiplier-3x2"), pins={"p": product}, effort=0))
+    on_layout = cam.pin(compiled("multiplier-3x2", 0), {"p": product}, propagate=True)
+    assert plain.propagation.decides == bool(alone.decided or on_layout.decided)
+
+
+def test_propagation_does_not_solve_what_no_single_gate_shows():
+    query = cam.pin(cam.compile_circuit(cam.read_circuit("multiplier-3x3"), pins={"p": 25}, effort=0))
+    assert not query.decided and query.fixed_inputs == {"a0": 1, "b0": 1}

@@ -62,7 +62,7 @@ def compile_circuit(
     pins = checked_pins(circuit.inputs, circuit.outputs, pins) if pins else None
     networks, conflict = _networks(circuit, pins, simplify), ""
     if pins and 0 in networks[0].outputs:
-        conflict = "propagation finds that the pins contradict each other"
+        conflict = "simplification and propagation show that no input meets the pins"
     if pins and not choices(library, NOT_BOTH):
         library = library.model_copy(
             update={"gadgets": (*library.gadgets, choices(load_gadgets(), NOT_BOTH)[0].gadget)}

@@ -21,7 +21,7 @@ def _decides(query: Query) -> bool:
         return False
     if query.decided or (not query.propagated and pin(query.layout, query.pins, propagate=True).decided):
         return True
-    return propagate(query.layout.circuit, query.pins).verdict is not None
+    return any(propagate(query.layout.circuit, query.pins, rewritten).verdict for rewritten in (False, True))
 
 
 def inputs_left(found: Propagation) -> str:

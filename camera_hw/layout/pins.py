@@ -48,9 +48,12 @@ def _bits(name: str, ports: tuple[str, ...], value: object) -> dict[str, int]:
     width = len(ports)
     if not isinstance(value, Integral) or not 0 <= int(value) < 1 << width:
         most = (1 << width) - 1 if width <= 64 else f"2^{width} - 1"
+        flaw = (
+            f"does not fit its {width} bit{'s' * (width > 1)}" if isinstance(value, Integral) else "is no int"
+        )
         raise InputError(
-            f"{printable(name, 60)} is pinned to {_shown(value)}, which does not fit its {width} "
-            f"bit{'s' * (width > 1)}. Give a whole number from 0 to {most}."
+            f"{printable(name, 60)} is pinned to {_shown(value)}, which {flaw}. "
+            f"Give a whole number from 0 to {most}."
         )
     return {port: int(value) >> k & 1 for k, port in enumerate(ports)}
 

@@ -32,16 +32,23 @@ class Reduced(NamedTuple):
 
 
 def propagate(circuit: Circuit, pins: Mapping[str, int], simplify: bool = False) -> Reduced:
-    """With `simplify`, the circuit is rewritten first, as it is for any query, and so is what remains."""
+    """With `simplify`, the circuit is first rewritten, as for any query, and so is what remains.
+
+    There a window of four signals may span every open input. So that rewriting is kept only if it merely
+    saves gates: whatever it finds out about an input or the verdict is left for the atoms to find.
+    """
     network = to_network(circuit, simplify=True)
     network = rewrite(network) if simplify else network
     inputs = network.input_literals
     ports = zip(circuit.inputs + circuit.outputs, (*inputs, *network.outputs), strict=True)
     asked = [literal ^ 1 ^ pins[name] for name, literal in ports if name in pins]
-    network = _settled(replace(network, outputs=asked, sources=inputs))
-    while simplify and (better := rewrite(network)) is not network:
-        network = _settled(better)
-    return Reduced(network)
+    left = Reduced(_settled(replace(network, outputs=asked, sources=inputs)))
+    while simplify and (rewritten := rewrite(left.network)) is not left.network:
+        smaller = Reduced(_settled(rewritten))
+        if smaller.verdict or smaller.network.sources != left.network.sources:
+            break
+        left = smaller
+    return left
 
 
 def _settled(network: Network) -> Network:
