@@ -34,6 +34,7 @@ from camera_hw.options import (
 from camera_hw.program.build import build_program, check_program_options
 from camera_hw.program.model import Program
 from camera_hw.schedule.model import load_schedule
+from camera_hw.support.ahead import needed_later
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import (
     MAX_FILE_BYTES,
@@ -47,6 +48,7 @@ from camera_hw.support.keywords import only, with_options
 
 Source = Circuit | Signal | Layout | PathLike
 
+_EMULATOR = "camera_hw.backends.emulator.plan:compile_kernels"
 _YOSYS_NETLIST = re.compile(r'"modules"\s*:\s*\{')
 
 
@@ -77,7 +79,8 @@ def solve(source: Source, pins: Mapping[str, int] | None = None, **options: Unpa
         load_device(options["device"]),
         load_schedule(options["schedule"]),
     )
-    query = query_for(source, pins, **only(SourceToProgram, options))
+    with needed_later(*[_EMULATOR] if backend == "emulator" else []):
+        query = query_for(source, pins, **only(SourceToProgram, options))
     if query.decided:
         return settle(query)
     program = build_program(query.layout, query.pins, **only(Programming, options))

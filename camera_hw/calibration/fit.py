@@ -103,7 +103,7 @@ def _models(tasks: Sequence[Task], device: Device) -> tuple[list[Prediction], li
         )
     large = {each.name for each in found if len(each.hamiltonian.sites) > MAX_ATOMS}
     note = f"{len(large)} of the tasks have over {MAX_ATOMS} interacting atoms, and count only for loading."
-    compile_kernels(small[0].hamiltonian)
+    compile_kernels()
     return [Prediction(each, device, seed) for seed, each in enumerate(small)], [note] * bool(large)
 
 

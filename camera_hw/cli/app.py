@@ -3,6 +3,8 @@
 A command is a plain function. Its module imports the library inside that function, so --help stays quick.
 """
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -64,8 +66,16 @@ def _program(
     """
 
 
+def _collect_seldom() -> None:
+    """Imports and numba make objects that stay alive. Scanning them took a sixth of a short command."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and give its exit status: 0 done, 2 input refused, 1 failed, 130 interrupted."""
+    if argv is None:
+        _collect_seldom()
     words = None if argv is None else [str(word) for word in argv]
     COMMAND.set(("camera-hw", *(sys.argv[1:] if words is None else words)))
     try:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from camera_hw.compiler.kernels import lean
+from camera_hw.support.lean import lean
 
 
 def new_dice(*seed: int) -> np.ndarray:

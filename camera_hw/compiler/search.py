@@ -10,18 +10,17 @@ from dataclasses import replace
 from threading import Event
 from typing import Any
 
-import numpy as np
-
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.compiler.anneal.catalogue import catalogue
-from camera_hw.compiler.anneal.draft import Draft, new_tables
-from camera_hw.compiler.anneal.moves import run_moves
+from camera_hw.compiler.anneal.draft import Draft
 from camera_hw.compiler.attempts import Attempt, Budget, Search, budget_for
 from camera_hw.compiler.construct import kinds_of
 from camera_hw.compiler.emit import emit
+from camera_hw.compiler.first_run import build_kernels
 from camera_hw.compiler.logic.cells import Netlist
 from camera_hw.compiler.logic.choices import netlists
 from camera_hw.compiler.logic.network import Network
+from camera_hw.compiler.plan.moves import shuffle_cells
 from camera_hw.gadgets.library import GadgetLibrary
 from camera_hw.layout.model import Layout
 from camera_hw.support import progress
@@ -51,9 +50,8 @@ def find_layout(
         return emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), fields["pins"]) | fields
 
     if not networks[0].nodes and all(output <= 1 for output in networks[0].outputs):
-        nothing = Draft(*new_tables(0, 0), np.zeros((0, 2), dtype=np.int64), 0)
         return Layout.model_validate(
-            emitted(Netlist((), networks[0].input_literals, tuple(networks[0].outputs)), nothing)
+            emitted(Netlist((), networks[0].input_literals, tuple(networks[0].outputs)), Draft.empty())
         )
     budget = budget_for(len(networks[0].nodes))
     groups, survivors = _scaled(budget, effort)
@@ -68,7 +66,9 @@ def find_layout(
         return best, Layout.model_validate(found)  # certifying every finalist is slow with many ports
 
     plain = Search(*starts, library, window, budget, seed, effort > 0, None if executor else stop)
-    label = "Placing atoms" + " (first run: building the compiler, about 20 s)" * is_cold(run_moves)
+    if effort:  # effort 0 needs only half of them, and builds those as it goes
+        build_kernels(library)
+    label = "Placing atoms" + " (first run: building the compiler)" * is_cold(shuffle_cells)
     with workers(executor, stop) as pool:
         smallest, layout = winner(plain, label)
         if not anchored or not effort or smallest.score.excess:

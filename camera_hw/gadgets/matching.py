@@ -147,17 +147,36 @@ def _readings(columns: frozenset[int], logic: Logic) -> list[tuple[int, ...]]:
     needed = [
         _minority(table & allowed, logic.rows) for table in (*truth_columns(logic.inputs), *logic.tables)
     ]
-    able = [sorted(bits for bits in columns if _minority(bits, logic.rows) == count) for count in needed]
+    able = [tuple(sorted(b for b in columns if _minority(b, logic.rows) == count)) for count in needed]
+    if not all(able):
+        return []
+    true_rows = [_rows_of(table) for table in logic.tables]
+    forbidden, signals = _rows_of(logic.forbidden), columns | {bits ^ ones for bits in columns}
+    flips = [sum(bit << k for k, bit in enumerate(bits)) for bits in product((0, 1), repeat=logic.inputs)]
     found = []
-    for chosen in product(*able[: logic.inputs]) if all(able) else ():
-        spelled = {tuple(bits >> k & 1 for bits in chosen) for k in range(logic.rows)}
-        if len(spelled) == logic.rows and len(set(chosen)) == len(chosen):
-            for inputs in product(*((bits, bits ^ ones) for bits in chosen)):
-                outputs = tuple(apply_table(table, inputs, ones) for table in logic.tables)
-                held = all(min(bits, bits ^ ones) in columns for bits in outputs)
-                if held and not apply_table(logic.forbidden, inputs, ones):
-                    found.append(inputs + outputs)
+    for chosen, optimum_of in _spellings(tuple(able[: logic.inputs]), logic.rows):
+        for flip in flips:
+            outputs = [sum([optimum_of[row ^ flip] for row in rows]) for rows in true_rows]
+            if signals.issuperset(outputs) and not any(optimum_of[row ^ flip] for row in forbidden):
+                found.append((*(bits ^ ones * (flip >> k & 1) for k, bits in enumerate(chosen)), *outputs))
     return found
+
+
+@cache
+def _spellings(able: tuple[tuple[int, ...], ...], optima: int) -> list[tuple[tuple[int, ...], list[int]]]:
+    """Each choice of inputs that tells all optima apart, with the bit of the optimum that spells each row."""
+    found: list[tuple[tuple[int, ...], list[int]]] = [((), [(1 << optima) - 1])]
+    for done, options in enumerate(able, 1):
+        earlier, found = found, []
+        for (chosen, groups), bits in product(earlier, options):
+            halves = [group & ~bits for group in groups] + [group & bits for group in groups]
+            if bits not in chosen and max(map(int.bit_count, halves)) <= 1 << len(able) - done:
+                found.append(((*chosen, bits), halves))
+    return found
+
+
+def _rows_of(table: int) -> list[int]:
+    return [row for row in range(table.bit_length()) if table >> row & 1]
 
 
 def _minority(bits: int, rows: int) -> int:

@@ -13,7 +13,6 @@ from camera_hw.errors import InputError, warn
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
 from camera_hw.options import DetuningMode, Programming
-from camera_hw.program.anchors.place import place_anchors
 from camera_hw.program.compensation import compensated, is_calibrated
 from camera_hw.program.detunings import final_detunings
 from camera_hw.program.hamiltonian import Hamiltonian, Series
@@ -55,6 +54,8 @@ def build_program(
     step = choose_pitch(device) if pitch is None else _on_grid(pitch, device)
     sites = _register(query, device, step, check)
     if detuning == "global":
+        from camera_hw.program.anchors.place import place_anchors
+
         schedule = load_schedule("global") if schedule == load_schedule("default") else schedule
         sites, level = place_anchors(query, step, device, check)
         final = np.full(len(sites), schedule.heavy or level)

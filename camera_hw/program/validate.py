@@ -1,7 +1,7 @@
 """Every published limit of the device, checked in exact decimals. No SDK does this before money moves."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from camera_hw.errors import InputError, printable
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 from camera_hw.support.exact_decimal import exact
 
+_FEW_SITES = 500  # up to here, trying every pair is quicker than importing SciPy's tree
 _REBUILD = "Build the program again for this device, which rounds it"
 # With no circuit there is no pitch or schedule to change. A key is a rule, or its last part.
 _BARE_MENDS = {
@@ -128,12 +129,20 @@ def _closest(sites: Sequence[tuple[Decimal, Decimal]]) -> list[Decimal]:
     """The least distance between two sites, if there are two. Floats find the pair; decimals measure it."""
     if len(sites) < 2:
         return []
+    near = _nearest_pairs(np.array(sites, dtype=float))
+    return [min((sites[j][0] - sites[k][0]) ** 2 + (sites[j][1] - sites[k][1]) ** 2 for j, k in near).sqrt()]
+
+
+def _nearest_pairs(points: np.ndarray) -> Iterable[Sequence[int]]:
+    """The pairs that floats cannot tell from the closest."""
+    if len(points) <= _FEW_SITES:
+        pairs = np.column_stack(np.triu_indices(len(points), 1))
+        distances = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
+        return pairs[distances <= distances.min() + 1e-9].tolist()
     from scipy.spatial import KDTree
 
-    points = np.array(sites, dtype=float)
     tree = KDTree(points)
-    near = tree.query_pairs(tree.query(points, k=2)[0][:, 1].min() + 1e-9)
-    return [min((sites[j][0] - sites[k][0]) ** 2 + (sites[j][1] - sites[k][1]) ** 2 for j, k in near).sqrt()]
+    return tree.query_pairs(tree.query(points, k=2)[0][:, 1].min() + 1e-9)
 
 
 def _register(hamiltonian: Hamiltonian, limits: Limits) -> Iterator[Violation]:

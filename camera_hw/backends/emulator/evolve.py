@@ -64,7 +64,7 @@ def evolve(
     register, so there it is taken on two parts, and the larger is scaled up by the number of atoms.
     """
     plan = make_plan(hamiltonian, c6, accuracy)
-    compile_kernels(hamiltonian)
+    compile_kernels()
     threads, states = threads or usable_cores(), plan.cut.survey()[0]
     runs_that_fit(plan, fewest=2 if estimate_error and states <= LARGE_BASIS else 1)
     whole = hamiltonian, plan

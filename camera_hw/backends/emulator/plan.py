@@ -1,6 +1,7 @@
 """From an accuracy to a basis cut and a time step, with the memory checked before anything is built."""
 
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from camera_hw.backends.options import ACCURACIES
 from camera_hw.backends.pulse import cut_into_steps, detuning_range, peak_rabi
 from camera_hw.device.interactions import interactions
 from camera_hw.errors import InputError
-from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.program.hamiltonian import Hamiltonian, Series
 from camera_hw.support import progress
 from camera_hw.support.jit import is_cold
 
@@ -84,11 +85,13 @@ def runs_that_fit(plan: Plan, fewest: int = 1) -> int:
     return max(fewest, int(free / needed))
 
 
-def compile_kernels(hamiltonian: Hamiltonian) -> None:
+def compile_kernels() -> None:
     """On first use, compile by running one atom, and say why it takes a while."""
     if is_cold(kernels.advance):
         with progress.task("Compiling the emulator (first run only)"):
-            atom = hamiltonian.first_sites(1)
-            steps = cut_into_steps(atom, atom.duration or 1)
+            zero, one = Decimal(0), Decimal(1)
+            flat = Series((zero, one), (one, one))
+            atom = Hamiltonian(((zero, zero),), (1,), rabi=flat, phase=flat, detuning=flat)
+            steps = cut_into_steps(atom, 1)
             basis = Basis(make_cut(np.zeros((1, 1)), np.zeros(1), 1))
             Wave(basis, steps, Atoms.ideal(atom, 1, steps)).run_to(len(steps), lambda amount: None)

@@ -71,7 +71,7 @@ def sample_noisy(
     def excite(part: Hamiltonian, loaded: np.ndarray) -> Excitations:
         solver = Trajectories(part, device, accuracy)
         room = runs_that_fit(solver.plan)
-        compile_kernels(part)
+        compile_kernels()
         affordable = min(_MOST[accuracy], int(_ROW_UPDATES[accuracy] / solver.work / len(parts)))
         count = realisations or max(affordable, _fewest(accuracy, solver.work))
         found = noisy_excitations(

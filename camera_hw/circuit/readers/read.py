@@ -12,8 +12,6 @@ from camera_hw.circuit.examples import BUILT_IN, built_in
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.circuit.readers import aiger, bench, blif, dimacs, eqn, expr, pla
 from camera_hw.circuit.readers.refusals import FOREIGN
-from camera_hw.circuit.readers.verilog import read as verilog
-from camera_hw.circuit.readers.yosys import netlist
 from camera_hw.errors import InputError, printable, warn
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike, decode_text, read_bytes, unpacked_name
@@ -24,14 +22,12 @@ _READERS: dict[str, Callable[[str, str], Draft]] = {
     "bench": bench.parse,
     "blif": blif.parse,
     "aiger": lambda text, source: aiger.parse(text.encode(), source),
-    "verilog": verilog.parse,
     "dimacs": dimacs.parse,
     "expr": expr.parse,
     "pla": pla.parse,
     "eqn": eqn.parse,
-    "json": netlist.parse,
 }
-FORMATS = tuple(_READERS)
+FORMATS = ("bench", "blif", "aiger", "verilog", "dimacs", "expr", "pla", "eqn", "json")
 
 _EXTENSIONS = {
     ".bench": "bench",
@@ -154,8 +150,12 @@ def _parse(data: bytes, name: str, format: str | None, top: str | None, folder: 
     if format in FOREIGN:
         raise refusal(source, 0, FOREIGN[format])
     if format == "verilog":
+        from camera_hw.circuit.readers.verilog import read as verilog
+
         draft = verilog.parse(text, source, top, folder)
     elif format == "json":
+        from camera_hw.circuit.readers.yosys import netlist
+
         draft = netlist.parse(text, source, top)
     else:
         warn_of_unused_top(top, source)

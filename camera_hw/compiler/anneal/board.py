@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw.compiler.anneal.catalogue import DX, DY, SIZE, TAIL_UNITS
-from camera_hw.compiler.kernels import lean
+from camera_hw.support.lean import lean
 
 NONE = -1
 

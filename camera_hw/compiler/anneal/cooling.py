@@ -66,8 +66,7 @@ def cool(
     mounted = mount(centred, catalogue, tuple(size), dice, window=window)
     assert mounted, "a draft without loose edges always mounts"
     board, search = mounted
-    offers = np.zeros((b.MAX_ENDS, MAX_OFFERS + 1, DEGREE), dtype=np.int64)
-    group = np.zeros(MAX_GROUP, dtype=np.int64)
+    offers, group = scratch()
 
     def scored() -> tuple[Score, Draft]:
         current = snapshot(board)
@@ -119,6 +118,11 @@ def cool(
                 best = min(best, scored(), key=lambda pair: pair[0])
         best = min(best, scored(), key=lambda pair: pair[0])
     return best
+
+
+def scratch() -> tuple[np.ndarray, np.ndarray]:
+    """The `offers` and the `group` that moves work in."""
+    return np.zeros((b.MAX_ENDS, MAX_OFFERS + 1, DEGREE), np.int64), np.zeros(MAX_GROUP, np.int64)
 
 
 def _price(room: Room, error_price: float = _ERROR_PRICE[1]) -> float:

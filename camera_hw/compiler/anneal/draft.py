@@ -8,7 +8,7 @@ from camera_hw.compiler.anneal import board as b
 from camera_hw.compiler.anneal.board import Board
 from camera_hw.compiler.anneal.catalogue import DX, DY, SIZE, Catalogue
 from camera_hw.compiler.anneal.router import IMPOSSIBLE, Search, settle
-from camera_hw.compiler.kernels import entry
+from camera_hw.support.lean import entry
 
 _SEARCH_ENTRIES = 1 << 14
 
@@ -24,6 +24,10 @@ class Draft:
     edges: np.ndarray
     paths: np.ndarray
     cells: int
+
+    @staticmethod
+    def empty() -> "Draft":
+        return Draft(*new_tables(0, 0), np.zeros((0, 2), dtype=np.int64), 0)
 
     def sites(self, catalogue: Catalogue) -> np.ndarray:
         """The (x, y) of every atom. A shared pin is listed twice."""

@@ -41,7 +41,7 @@ from camera_hw.compiler.anneal.catalogue import COMPOSED, MATRICES
 from camera_hw.compiler.anneal.placing import place
 from camera_hw.compiler.anneal.router import Search, settle
 from camera_hw.compiler.dice import allowance, roll
-from camera_hw.compiler.kernels import entry, lean
+from camera_hw.support.lean import entry, lean
 
 MAX_GROUP = 12
 _REFUSED, _ONLY_WIRES = -2, -1

@@ -42,7 +42,7 @@ from camera_hw.compiler.anneal.catalogue import (
 )
 from camera_hw.compiler.anneal.router import IMPOSSIBLE, fewest_atoms, free_taps
 from camera_hw.compiler.dice import roll
-from camera_hw.compiler.kernels import lean
+from camera_hw.support.lean import lean
 
 # `offers[k, 1:]` lists the free taps at the far end of the node's k-th wire, as rows of `shapes` but with
 # absolute positions. `offers[k, 0]` holds their count, the node's slot, and the best pairing so far.

@@ -36,8 +36,8 @@ from camera_hw.compiler.anneal.board import (
 )
 from camera_hw.compiler.anneal.catalogue import DEGREE, EXITS, NEGATED, SIZE, SLOT, TAPS
 from camera_hw.compiler.dice import roll
-from camera_hw.compiler.kernels import lean
 from camera_hw.gadgets.king import STEPS
+from camera_hw.support.lean import lean
 
 IMPOSSIBLE = 1 << 20
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from camera_hw.compiler.dice import allowance, roll
-from camera_hw.compiler.kernels import entry, lean
 from camera_hw.compiler.plan.tiles import (
     CELL,
     COST,
@@ -19,6 +18,7 @@ from camera_hw.compiler.plan.tiles import (
     undo,
     write,
 )
+from camera_hw.support.lean import entry, lean
 
 
 @lean

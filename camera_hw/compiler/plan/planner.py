@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from camera_hw.compiler.dice import new_dice
 from camera_hw.compiler.logic.cells import Netlist
 from camera_hw.compiler.logic.mapping import MAX_WIRED_SLOTS, gadget_atoms
 from camera_hw.compiler.plan import moves
@@ -84,6 +85,14 @@ def plan_tiles(
     return Plan(grid[..., CELL], grid[..., NET:SERVES], np.where(serves == NONE, NONE, serves % SLOTS))
 
 
+def compile_kernels() -> None:
+    """Compile them all, by making no moves on a floor with no cells."""
+    none, grid = np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=np.int64)
+    floor = _bare_floor(none, none, none, new_dice(0))
+    moves.shuffle_cells(floor, grid, grid, 1.0, 1, 0)
+    moves.move_cells(floor, none, none, 1.0, 0)
+
+
 def _wired(floor: Floor, terminal: int) -> Floor:
     """Connect a terminal, opening lanes until that works: beside it, near its net's cells, then everywhere.
 
@@ -122,11 +131,8 @@ def _first_floor(
             rings[net].append(number * SLOTS + slot)
     for net, ring in enumerate(ring for ring in rings.values() if len(ring) > 1):
         net_of[ring], next_terminal[ring] = net, np.roll(ring, -1)
-    tally = np.zeros(5, dtype=np.int64)
-    tally[FORK_SIDES] = 4 if gadget_atoms(library, COPY, (4,)) else 3
-    empty, buckets = np.zeros((0, 0), dtype=np.int32), np.zeros(64, dtype=np.int32)
-    home, facing = np.zeros(count, dtype=np.int64), _facing(netlist, library)
-    floor = Floor(empty, home, net_of, next_terminal, facing, tally, empty, empty, empty, buckets, dice)
+    floor = _bare_floor(net_of, next_terminal, _facing(netlist, library), dice)
+    floor.tally[FORK_SIDES] = 4 if gadget_atoms(library, COPY, (4,)) else 3
 
     side = math.ceil(math.sqrt(1.2 * count))
     spots = np.column_stack(np.divmod(np.arange(count), side))
@@ -140,6 +146,12 @@ def _first_floor(
     grid = np.full((side * _SPACING, side * _SPACING, CELL + 1), NONE, dtype=np.int32)
     grid[spots[:, 1] * _SPACING + 1, spots[:, 0] * _SPACING + 1, CELL] = np.arange(count)
     return _with_tiles(floor, grid)
+
+
+def _bare_floor(net_of: np.ndarray, next_terminal: np.ndarray, facing: np.ndarray, dice: np.ndarray) -> Floor:
+    home, tally = np.zeros(len(net_of) // SLOTS, dtype=np.int64), np.zeros(5, dtype=np.int64)
+    empty, buckets = np.zeros((0, 0), dtype=np.int32), np.zeros(64, dtype=np.int32)
+    return Floor(empty, home, net_of, next_terminal, facing, tally, empty, empty, empty, buckets, dice)
 
 
 def _facing(netlist: Netlist, library: GadgetLibrary) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw.compiler.dice import roll
-from camera_hw.compiler.kernels import entry, lean
+from camera_hw.support.lean import entry, lean
 
 # Columns of `tiles`: the net on each side (east, north, west, south; so side ^ 2 is opposite), the
 # terminal that each side serves if the tile holds a cell, and that cell.
