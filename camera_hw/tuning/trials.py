@@ -125,9 +125,9 @@ class Ledger:
                 self.done = Sweep.load(checkpoint)
             if self.done.fingerprint != fingerprint:
                 raise InputError(
-                    f"{checkpoint} holds trials of another program, or of other run options. Name a new file, "
-                    "or give the layout, --schedule and --device that it was made with: the built-in ones "
-                    "change between releases."
+                    f"{checkpoint} holds trials of another program, or of other run options. "
+                    "Name a new file, or give the layout, --schedule and --device that it was made with: "
+                    "the built-in ones change between releases."
                 )
 
     def measure(
