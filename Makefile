@@ -5,6 +5,7 @@ SHELL := bash
 
 # Half of pip's time would go into bytecode, most of it for modules that never load. Python writes the rest on use.
 # One line a package shows that the install is working.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL = $(BIN)/python -m pip install --no-compile --progress-bar off -e $(1) | while read -r verb name _; do \
 	case "$$verb $$name" in \
 	Collecting*) echo "  $${name%%[^A-Za-z0-9_.-]*}";; \

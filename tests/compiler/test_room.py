@@ -1,7 +1,7 @@
 """Room for anchors, judged here by a plain scan of the spots that the device allows."""
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import get_args, get_type_hints
+from inspect import signature
 
 import numpy as np
 import pytest
@@ -63,6 +63,6 @@ def test_a_global_program_asks_for_room():
 
 
 def test_the_compiler_takes_the_programs_modes_and_no_other():
-    assert get_args(get_type_hints(cam.compile_circuit)["detuning"]) == get_args(DetuningMode)
+    assert signature(cam.compile_circuit).parameters["detuning"].annotation == DetuningMode
     with pytest.raises(cam.InputError, match="Choose two-level, per-site or global"):
         cam.compile_circuit(cam.read_circuit("three-gate"), detuning="local")
