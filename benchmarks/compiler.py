@@ -128,7 +128,7 @@ def main() -> None:
         for name in ("c17.bench", "c432.bench"):
             row(name, measure(str(SHARED / "data" / "circuits" / name)))
     if "scaling" in parts:
-        for gates in (10, 30, 100, 300):
+        for gates in (10, 30, 100):
             row(f"{gates} random gates", measure("r.bench", "--no-simplify", text=random_bench(gates, 0)))
 
 

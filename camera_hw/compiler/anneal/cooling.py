@@ -100,7 +100,7 @@ def cool(
     watched = len(draft.nodes) <= _WATCHED_NODES
     record = math.inf if watched else 0.0
     start, end = np.transpose([cycle.temperature, cycle.pull, _OUTSIDE_PRICE, _ERROR_PRICE])
-    ramps = np.geomspace(start, end, _STEPS)
+    ramps = np.geomspace(start, end, _STEPS).tolist()
     for temperature, pull, outside, error_price in ramps if cycle.moves else ():
         board.prices[[b.TAILS, b.PULL, b.OUTSIDE]] = TAIL_PRICE, pull, outside * confined
         left = cycle.moves // _STEPS
