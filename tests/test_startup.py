@@ -39,6 +39,9 @@ def failing(): raise ValueError
 def test_warm_commands_leave_heavy_packages_alone(tmp_path):
     program, shots = str(tmp_path / "program.json"), str(tmp_path / "shots.json")
     assert main(["program", "three-gate", "-o", program]) == main(["run", program, "-o", shots]) == 0
+    # From SciPy 1.18, scipy.special itself imports scipy.linalg.
+    listing = [sys.executable, "-c", "import sys, scipy.special; print(*sys.modules)"]
+    with_special = set(subprocess.check_output(listing, text=True).split())
     for words, unneeded in (
         (["solve", "three-gate"], set()),
         (["run", program, "-o", shots], {"scipy.special", "camera_hw.compiler"}),
@@ -47,7 +50,8 @@ def test_warm_commands_leave_heavy_packages_alone(tmp_path):
         output = subprocess.check_output([sys.executable, "-c", LIST_MODULES, *words], text=True)
         modules = set(output.splitlines()[-1].split())
         assert "numpy" in modules
-        assert not modules & (HEAVY | unneeded), words
+        assert not modules & unneeded, words
+        assert not (modules - (with_special if "scipy.special" in modules else set())) & HEAVY, words
 
 
 def test_the_kernels_built_ahead_are_those_that_a_solve_calls(monkeypatch):
