@@ -116,14 +116,10 @@ def main() -> None:
         print("The rest needs ../shared.")
         return
     if "random" in parts:
-        for gates in (3, 5, 8):
-            runs = [measure("r.bench", "--no-simplify", text=random_bench(gates, seed)) for seed in range(25)]
-            atoms = [run.atoms for run in runs]
-            spread = f"median {statistics.median(atoms)}, {min(atoms)} to {max(atoms)}"
-            row(
-                f"{gates} random gates, 25 seeds",
-                f"{spread} | | | at most {max(r.seconds for r in runs):.1f} |",
-            )
+        runs = [measure("r.bench", "--no-simplify", text=random_bench(8, seed)) for seed in range(25)]
+        atoms = [run.atoms for run in runs]
+        spread = f"median {statistics.median(atoms)}, {min(atoms)} to {max(atoms)}"
+        row("8 random gates, 25 seeds", f"{spread} | | | at most {max(r.seconds for r in runs):.1f} |")
     if "large" in parts:
         for name in ("c17.bench", "c432.bench"):
             row(name, measure(str(SHARED / "data" / "circuits" / name)))

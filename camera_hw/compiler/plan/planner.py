@@ -36,7 +36,7 @@ _SPACING = 3
 _COOLING_STEPS = 24
 _BATCH = 200  # moves between two looks at Ctrl-C
 _MOST_SEARCH = 3 * 10**8  # moves times tiles, since one move can search the whole floor
-_HOT, _COLD = 7.0, 1.0
+_HOT, _COLD = 6.0, 0.8
 _LANE = 6  # a compacted plan gets a free row and column in every so many
 _FEW_CELLS = 10  # up to here, single moves compact a plan by themselves
 
