@@ -109,8 +109,8 @@ def main() -> None:
         for flags in (("--device", "aquila"), ("--no-simplify",), ("--no-simplify", "--gadgets", "paper")):
             for name in ("three-gate", "full-adder", "multiplier"):
                 row(f"{name} {' '.join(flags)}", measure(name, *flags))
-        row("multiplier-3x3", measure("multiplier-3x3"))
     if "queries" in parts:
+        row("multiplier-3x3, unpinned", measure("multiplier-3x3"))
         queries()
     if not SHARED.is_dir():
         print("The rest needs ../shared.")

@@ -37,6 +37,7 @@ class Budget(NamedTuple):
     growth: float
     temperature: tuple[float, float]
     pull: tuple[float, float]
+    plan_temperature: tuple[float, float] = (6.0, 0.8)
 
 
 def budget_for(gates: int) -> Budget:
@@ -44,7 +45,7 @@ def budget_for(gates: int) -> Budget:
     if gates <= 16:
         return Budget(4, (6, 3, 2), 5, 1, 600, 5000, 1, (1.3, 0.3), (0.08, 0.01))
     if gates <= 36:
-        return Budget(2, (5, 3, 2, 1), 24, 7, 400, 4000, 2, (1.0, 0.42), (0.12, 0.015))
+        return Budget(2, (5, 3, 2, 1), 24, 7, 400, 4000, 2, (1.0, 0.42), (0.12, 0.015), (7.0, 1.0))
     plan_moves, moves = max(200, 40_000 // gates), max(900, 150_000 // gates)
     return Budget(1, (2,) * 8, 1, 1, plan_moves, moves, 1, (1.0, 0.3), (1.5, 0.1))
 
@@ -104,7 +105,9 @@ class Search:
         if start % 2 if self.anchored else start % 4 == 1 and netlist.has_wires:
             netlist = self.plain
         work = len(netlist.cells) * (self.budget.plan_moves if self.anneal else _QUICK_PLAN_MOVES)
-        return netlist, plan_tiles(netlist, self.library, dice, work, self._checkpoint)
+        return netlist, plan_tiles(
+            netlist, self.library, dice, work, self.budget.plan_temperature, self._checkpoint
+        )
 
     def _checkpoint(self) -> None:
         if self.stop and self.stop.is_set():

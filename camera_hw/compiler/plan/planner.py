@@ -36,7 +36,6 @@ _SPACING = 3
 _COOLING_STEPS = 24
 _BATCH = 200  # moves between two looks at Ctrl-C
 _MOST_SEARCH = 3 * 10**8  # moves times tiles, since one move can search the whole floor
-_HOT, _COLD = 6.0, 0.8
 _LANE = 6  # a compacted plan gets a free row and column in every so many
 _FEW_CELLS = 10  # up to here, single moves compact a plan by themselves
 
@@ -58,7 +57,12 @@ class Plan:
 
 
 def plan_tiles(
-    netlist: Netlist, library: GadgetLibrary, dice: np.ndarray, work: int, checkpoint: Callable[[], None]
+    netlist: Netlist,
+    library: GadgetLibrary,
+    dice: np.ndarray,
+    work: int,
+    temperatures: tuple[float, float],
+    checkpoint: Callable[[], None],
 ) -> Plan:
     """`work` is the number of moves with real wiring. `checkpoint` is called often, and may raise."""
     floor = _first_floor(netlist, library, dice, checkpoint)
@@ -71,7 +75,7 @@ def plan_tiles(
     loose = np.zeros(2 * len(floor.net_of) + 6 * SLOTS, dtype=np.int64)
     work = min(work, _MOST_SEARCH // len(floor.tiles)) if len(terminal_of) else 0
     steps = min(_COOLING_STEPS, work // (2 * len(netlist.cells)))
-    for step, temperature in enumerate(np.geomspace(_COLD, _HOT, steps)[::-1]):
+    for step, temperature in enumerate(np.geomspace(min(temperatures), max(temperatures), steps)[::-1]):
         if large:
             # Single moves cannot shrink a large plan, and cannot work in one with no free lanes.
             grid = compacted(_grid(floor))
