@@ -9,6 +9,7 @@ import camera_hw as cam
 from camera_hw.compiler.logic.forms import reordered
 from camera_hw.compiler.logic.mapping import map_cells
 from camera_hw.compiler.logic.network import to_network
+from camera_hw.compiler.logic.propagation import propagate
 from camera_hw.compiler.logic.rewrite import rewrite
 from tests.oracles import outputs_of, random_circuit
 
@@ -58,6 +59,32 @@ def test_the_forms_of_a_multiplier_differ_in_their_wires_alone():
         netlist = map_cells(form, cam.load_gadgets(), 0, random.Random(0))
         for bits in product((0, 1), repeat=6):
             assert run_cells(netlist, bits) == outputs_of(circuit, bits)
+
+
+def conditions_hold(network, bits):
+    nets = dict(enumerate((0, *bits)))
+    for number, node in network.nodes.items():
+        nets[number] = node.value(*(nets[fanin] for fanin in node.fanins), 1)
+    read = all(
+        nets[literal >> 1] ^ literal & 1 == bit for literal, bit in zip(network.sources, bits, strict=True)
+    )
+    return read and all(nets[literal >> 1] ^ literal & 1 for literal in network.outputs)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_in_every_form_of_a_query_each_condition_is_a_gate_of_its_own_that_nothing_reads(seed):
+    rng = random.Random(seed)
+    clauses = [[k * rng.choice((1, -1)) for k in rng.sample(range(1, 6), 3)] for _ in range(9)]
+    circuit = cam.parse_circuit(
+        "p cnf 5 9\n" + "".join("{} {} {} 0\n".format(*c) for c in clauses), format="dimacs"
+    )
+    left = propagate(circuit, {circuit.outputs[0]: 1}, True)
+    for form in [] if left.verdict else [left.network, *(reordered(left.network, rng) for _ in range(12))]:
+        conditions = {literal >> 1 for literal in form.outputs}
+        assert len(conditions) == len(form.outputs) and conditions <= form.nodes.keys()
+        assert conditions.isdisjoint(fanin for node in form.nodes.values() for fanin in node.fanins)
+        for bits in product((0, 1), repeat=5):
+            assert conditions_hold(form, bits) == outputs_of(circuit, bits)[0]
 
 
 def test_a_half_adder_is_one_cell():

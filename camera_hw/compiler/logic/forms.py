@@ -39,7 +39,9 @@ def reordered(network: Network, rng: random.Random, share: float = 1.0) -> Netwo
                     xor, *operands = nodes[gate]
                     nodes[gate] = Node(bool(xor), *(literal.get(a >> 1, a & ~1) ^ a & 1 for a in operands))
                 taken.update(gates)
-    return replace(network, nodes=nodes).swept()
+    form = replace(network, nodes=nodes).swept()
+    # Gates may now coincide. If one is a query's condition, the form would need propagating again.
+    return network if network.sources and len(form.nodes) < len(network.nodes) else form
 
 
 def _symmetries(tables: list[int]) -> list[tuple[tuple[int, int], ...]]:
