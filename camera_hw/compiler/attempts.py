@@ -45,7 +45,8 @@ def budget_for(gates: int) -> Budget:
     if gates <= 16:
         return Budget(4, (6, 3, 2), 5, 1, 600, 5000, 1, (1.3, 0.3), (0.08, 0.01))
     if gates <= 36:
-        return Budget(2, (5, 3, 2, 1), 24, 7, 400, 4000, 1.5, (1.0, 0.42), (0.12, 0.015), (7.0, 1.0))
+        growth = 2 if gates <= 30 else 1.5  # which keeps the time under a minute
+        return Budget(2, (5, 3, 2, 1), 24, 7, 400, 4000, growth, (1.0, 0.42), (0.12, 0.015), (7.0, 1.0))
     plan_moves, moves = max(200, 40_000 // gates), max(900, 150_000 // gates)
     return Budget(1, (2,) * 8, 1, 1, plan_moves, moves, 1, (1.0, 0.3), (1.5, 0.1))
 
