@@ -151,7 +151,11 @@ def anchors() -> None:
     for gates, device in ((8, "aquila"), (10, "aquila"), (13, "aquila-tall")) * SHARED.is_dir():
         for seed in range(3):
             circuit = cam.parse_circuit(random_bench(gates, seed), format="bench")
-            layout, start = cam.compile_circuit(circuit, simplify=False, device=device), time.perf_counter()
+            try:
+                layout = cam.compile_circuit(circuit, simplify=False, device=device)
+            except cam.InputError:
+                continue  # too large for the device
+            start = time.perf_counter()
             try:
                 outcome = f"{cam.build_program(layout, {}, detuning='global', device=device).anchors} anchors"
             except cam.InputError as error:

@@ -70,7 +70,7 @@ def compile_circuit(
 
     from camera_hw.compiler.search import find_layout  # numba: not before the input has passed
 
-    def search(target: Device | None) -> Layout:
+    def search(target: Device | None, effort: float = effort) -> Layout:
         name, window = (target.name, target.window()) if target else (None, None)
         settings = {
             "device": name,
@@ -84,6 +84,10 @@ def compile_circuit(
         return find_layout(circuit, networks, library, window, int(seed), effort, executor, anchored, fields)
 
     layout = search(profile)
+    # A quick search that misses the window narrowly goes on, since a refusal would only ask for that.
+    for more in (step for step in (0.25, 0.5, 0.75, 1.0) if step > effort > 0):
+        if profile and _nearly_fits(layout, profile):
+            layout = search(profile, more)
     if profile and not profile.holds(layout.window, len(layout.atoms)):
         tall = load_device("aquila-tall")
         # A layout squeezed towards a square says little about a tall window, so near misses try that too.
@@ -95,6 +99,11 @@ def compile_circuit(
             "A higher --effort may shrink it; without --device, any size compiles, for --backend exact."
         )
     return layout
+
+
+def _nearly_fits(layout: Layout, device: Device) -> bool:
+    spare = [room - size for room, size in zip(sorted(device.window()), sorted(layout.window), strict=True)]
+    return min(spare) == -1
 
 
 def _networks(circuit: Circuit, pins: dict[str, int] | None, simplify: bool) -> tuple[Network, ...]:
