@@ -14,7 +14,7 @@ AIMS: dict[DetuningMode, Aim] = {
     "per-site": Aim(0.484, 0.914, 0.339, 0.273, 0.05, 0.393, 0, 0, 120),
     "global": Aim(0.39, 0.86, 0.45, 1.1, 0.05, 0.27, 0.12, 0.5, 150),
 }
-# For a layout of one query, whose states may not be listed.
+# For a layout of one query, whose states may not be listed. A spring from 3 to 10 does about as well.
 BLIND_AIMS: dict[DetuningMode, Aim] = AIMS | {"global": Aim(0.39, 0.86, 0.45, 4, 0.05, 0, 0, 0, 0)}
 
 
