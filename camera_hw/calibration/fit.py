@@ -13,7 +13,8 @@ from camera_hw.calibration.measurements import Source, Task, measurements, read_
 from camera_hw.calibration.parameters import LOADING, NAMES, PARAMETERS
 from camera_hw.calibration.prediction import MAX_ATOMS, Prediction
 from camera_hw.calibration.regression import ROUNDS, regress
-from camera_hw.device.profile import Device, Noise, Provenance, load_device
+from camera_hw.device.noise import Noise, Provenance
+from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, printable
 from camera_hw.support import progress
 from camera_hw.support.arguments import typed
@@ -74,12 +75,16 @@ def fit(
     batches, emulated = len({task.batch for task in tasks}), sum(task.emulated for task in tasks)
     data = f"{len(tasks)} task{'s' * (len(tasks) > 1)} in {batches} batch{'es' * (batches > 1)}"
     if emulated:
-        data += f", {emulated} of them EMULATED"
+        data += f", {emulated} of them emulated"
         notes.append("Some of these shots were emulated or rehearsed, so this profile is not the hardware's.")
+    inherited = bool(prior.fit and prior.fit.emulated and prior.fit.uncertainty.keys() - errors.keys())
+    if inherited and not emulated:
+        notes.append("Some figures are still those that the starting profile took from emulated shots.")
     if batches > 1 and {"rabi_gain", "detuning_offset"} & set(errors):
         notes.append("The offsets of Ω and Δ are means over batches. To compensate, fit the latest alone.")
     provenance = Provenance(
         data=data,
+        emulated=bool(emulated) or inherited,
         uncertainty={figure: _rounded(error, 2) for figure, error in errors.items()},
         unconstrained=tuple(figure for figure in NAMES if figure not in errors and figure not in held),
     )

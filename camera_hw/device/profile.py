@@ -2,22 +2,17 @@
 
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
+from camera_hw.device.noise import Deviation, Gain, Lifetime, Noise, Offset, Probability, Provenance, Share  # noqa: F401 (released under this path)
 from camera_hw.errors import InputError
 from camera_hw.support.arguments import typed
 from camera_hw.support.exact_decimal import exact, snap
 from camera_hw.support.files import PathLike, find_preset, read_toml
 from camera_hw.support.saved import SavedToml, Value
 
-Probability = Annotated[float, Field(ge=0, le=1)]
-Share = Probability
 # These bounds are far from any machine's figures. They catch SI units, which would stall or break a run.
 Extent = Annotated[float, Field(ge=0.01, le=2000)]  # the annealer's board covers the whole area
-Deviation = Annotated[float, Field(ge=0, le=1000)]
-Lifetime = Annotated[float, Field(ge=0.001)]
-Gain = Annotated[float, Field(ge=0.2, le=5)]
-Offset = Annotated[float, Field(ge=-1000, le=1000)]
 
 
 class Limits(Value):
@@ -62,63 +57,6 @@ class LocalLimits(Value):
     time_gap_min: PositiveFloat
 
 
-class Noise(Value):
-    """Probabilities per atom, RMS errors, and gains and offsets that are the same in every shot.
-
-    A figure that is left out is no error at all. docs/noise.md says what each one means.
-    """
-
-    filling_error: Probability = 0
-    atom_loss: Probability = 0
-    atom_capture: Probability = 0
-    imaging_false_positive: Probability = 0
-    imaging_false_negative: Probability = 0
-    ground_detection_error: Probability = 0
-    rydberg_detection_error: Probability = 0
-    ground_preparation_error: Probability = 0
-    site_position_error: Deviation = 0
-    thermal_position_error: Deviation = 0
-    rabi_global_error: Share = 0
-    rabi_inhomogeneity: Share = 0
-    detuning_error: Deviation = 0
-    detuning_inhomogeneity: Deviation = 0
-    t1: Lifetime | None = None
-    t2_echo: Lifetime | None = None
-    t2_rabi: Lifetime | None = None
-    t2_star: Lifetime | None = None
-    local_waveform_error: Share = 0
-    local_coefficient_error: Share = 0
-    local_crosstalk: Share = 0
-    local_incoherent_bright: Deviation = 0
-    local_incoherent_dark: Deviation = 0
-    dephasing_correlation_time: Deviation = 0
-    local_leak: Deviation = 0
-    local_dephasing: Deviation = 0
-    local_spread: Deviation = 0
-    rabi_gain: Gain = 1
-    detuning_offset: Offset = 0
-    local_gain: Gain = 1
-    local_offset: Offset = 0
-
-    @field_validator("dephasing_correlation_time")
-    @classmethod
-    def _longer_than_a_step(cls, time: float) -> float:
-        if 0 < time < 0.1:
-            raise ValueError(f"{time:g} µs is too short to resolve; give 0.1 or more, or 0 for white noise")
-        return time
-
-
-class Provenance(Value):
-    """What the noise figures were fitted on, and the standard error of each that the data constrain."""
-
-    data: str
-    uncertainty: dict[str, NonNegativeFloat] = {}  # noqa: RUF012 (pydantic copies it)
-    unconstrained: tuple[str, ...] = ()
-
-    def __hash__(self) -> int:
-        return hash(self.data)  # a dict has no hash, and a Device needs one
-
-
 class Price(Value):
     """US dollars."""
 
@@ -129,7 +67,7 @@ class Price(Value):
 class Device(SavedToml):
     """A machine. `local` is None if it has no local detuning."""
 
-    VERSION: ClassVar[int] = 2
+    VERSION: ClassVar[int] = 3
 
     kind: Literal["device"] = "device"
     name: str
@@ -179,7 +117,9 @@ def load_device(device: Device | PathLike = "aquila") -> Device:
         ):
             raise InputError(f'{path}: `extends` must name a built-in device, such as "aquila".')
         # The base's record of its fit does not describe other figures.
-        inherited = load_device(base).model_dump(exclude={"fit"} if "noise" in document else None)
+        inherited = load_device(base).model_dump(
+            exclude={"fit": True if "noise" in document else {"emulated"}}
+        )
         document = _overlaid(inherited, document)
     return Device.from_document(document, str(path))
 

@@ -61,7 +61,7 @@ def build_program(
         final = np.full(len(sites), schedule.heavy or level)
     else:
         final = final_detunings(query, float(step), device.c6, detuning, schedule)
-    if device.fit and "EMULATED" in device.fit.data and is_calibrated(device.noise):
+    if device.fit and device.fit.emulated and is_calibrated(device.noise):
         warn("The profile was fitted on emulated shots, so do not pay for a program that undoes its offsets.")
     hamiltonian, copies = compensated(_pulse(sites, final, schedule, device), device), 1
     if options["tile"]:

@@ -58,7 +58,7 @@ def test_a_rehearsed_calibration_recovers_hidden_errors(capsys, monkeypatch):
     assert "thermal_position_error" in found["unconstrained"]
     for name in found["unconstrained"]:
         assert getattr(device.noise, name) == getattr(cam.load_device().noise, name)
-    assert "EMULATED" in device.fit.data and found["notes"]
+    assert device.fit.emulated and found["notes"]
     assert Path("today.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -42,6 +42,7 @@ def test_stored_files_still_open():
     samples = Path(__file__).parents[1] / "samples"
     assert Device.load(samples / "device-v1.toml").limits.width == 75
     assert Device.load(samples / "device-v2.toml").noise.local_leak > 0
+    assert Device.load(samples / "device-v3.toml").fit.emulated
     assert Schedule.load(samples / "schedule-v1.toml").rabi.times[0] == 0
     assert Program.load(samples / "program-v1.json").target_weight == 5
 

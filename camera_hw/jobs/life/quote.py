@@ -24,8 +24,9 @@ from camera_hw.jobs.life.order import Order
 from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
 from camera_hw.jobs.store import Record, list_jobs
 from camera_hw.options import Submitting
-from camera_hw.program.bare import BareProgram
+from camera_hw.program.bare import AnyProgram, BareProgram
 from camera_hw.program.ceiling import Ceiling, ceiling
+from camera_hw.program.compensation import is_calibrated
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.validate import check_limits
 from camera_hw.support.exact_decimal import exact
@@ -196,6 +197,8 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
         notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
     if not isinstance(program, BareProgram) and propagation_of(program.query).decides:
         notes.append(NO_SEARCH)
+    if program.device.fit and program.device.fit.emulated:
+        notes.append(_emulated_fit(program))
     best = ceiling(program)
     if doubt := best.warning(int(order.shots), program.copies):
         notes.append(doubt)
@@ -210,6 +213,16 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
         notes=tuple(notes),
         **known,
     )
+
+
+def _emulated_fit(program: AnyProgram) -> str:
+    note = (
+        f"The profile {printable(program.device.name, 60)} was fitted on emulated shots, so its noise "
+        "figures, and the ceiling, are not the hardware's."
+    )
+    if isinstance(program, BareProgram) or not is_calibrated(program.device.noise):
+        return note
+    return f"{note} The pulse undoes offsets that were never measured: build it again with --device aquila."
 
 
 def _earlier_jobs(order: Order, route: Route, options: Options) -> tuple[str | None, list[str]]:
