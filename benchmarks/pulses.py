@@ -36,7 +36,7 @@ def optimal(result: cam.Result) -> str:
 
 
 def clean() -> None:
-    """A solution that was never sampled makes the rarest share 0. † marks what propagation answers."""
+    """A solution that was never sampled makes the rarest share 0. † and ‡ mark what tests no search."""
     print("| Query | Atoms + anchors | Optimal: two-level, per-site, global | | | Rarest: the same | | |")
     for name, pins in [("three-gate", {"O1": 1}), ("three-gate", {}), *product(["full-adder"], ADDER)]:
         results = [measured(compiled(name, detuning=mode), pins, detuning=mode) for mode in MODES]
@@ -44,7 +44,7 @@ def clean() -> None:
         rarest = [each.witnesses[-1].count / SHOTS * (len(each.witnesses) == solutions) for each in results]
         atoms = f"{len(results[0].densities)} + {results[-1].anchors.count}"
         shares = [*map(optimal, results), *(f"{share:.1%}" for share in rarest)]
-        mark = " †" * results[0].propagation.decides
+        mark = " †" * results[0].propagation.decides + " ‡" * results[0].propagation.trivial
         label = f"{name}, {pins or 'free'}{mark}, {solutions} solutions"
         print(f"| {label} | {atoms} | {' | '.join(shares)} |", flush=True)
 

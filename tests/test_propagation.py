@@ -15,8 +15,10 @@ from camera_hw.decoding.correction import correction_report
 from camera_hw.decoding.proof import prove, settle
 from camera_hw.decoding.samples import Samples
 from camera_hw.decoding.statistics import luck
+from camera_hw.decoding.summary import summary
 from camera_hw.errors import InputError
 from camera_hw.layout.mwis.clauses import search
+from camera_hw.layout.propagation import gadget_optima
 from tests.oracles import outputs_of, random_circuit, touching
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -95,9 +97,22 @@ def check(query, wanted):
     assert pinned + found.fixed_inputs + found.free_inputs == len(query.layout.circuit.inputs)
     if query.decided:
         return "met"
+    if found.trivial:
+        check_one_part_answers(query, sets)
     by_clauses = search(query, 100, lambda: False).sets
     assert sorted(np.flatnonzero(row).tolist() for row in by_clauses) == sorted(map(sorted, sets))
     return "open"
+
+
+def check_one_part_answers(query, sets):
+    """The solutions are as many as the optima that one gadget, or a wire, has left, times free choices."""
+    left, counts = set(query.atoms), {2}
+    for gadget in query.layout.gadgets:
+        gone = [(k, atom in query.excited) for k, atom in enumerate(gadget.atoms) if atom not in left]
+        counts.add(
+            sum(all(m >> k & 1 == bit for k, bit in gone) for m in gadget_optima(query.layout, gadget))
+        )
+    assert any(len(sets) == count << free for count in counts for free in range(len(query.free_inputs)))
 
 
 def test_on_a_layout_the_optima_are_the_solutions():
@@ -148,6 +163,41 @@ def test_propagation_alone_answers_two_of_the_adders_queries(total, carry):
     assert (plain.propagation.used, plain.source) == (False, "exact")
     assert (spread.source == "simplification") == (total == carry)
     assert spread.propagation.fixed_inputs == 3 * (total == carry)
+
+
+@pytest.mark.parametrize(
+    ("text", "pins", "trivial"),
+    [
+        ("y = a | b", {"y": 1}, True),
+        ("y = a ^ b", {"y": 1}, True),
+        ("y = (a | b) & c & d", {"y": 1}, True),
+        ("y = a | b; z = (a ^ c) & (b ^ d)", {"y": 1}, True),
+        ("y = a | b; z = e | (c ^ d)", {"y": 1, "z": 1, "e": 1}, True),
+        ("y = (a | b) & (c | d)", {"y": 1}, False),
+        ("y = (a ^ b) & (b ^ c) & (c ^ d)", {"y": 1}, False),
+        ("y = (a | b) & (b ^ c) & (c ^ d)", {"y": 1}, False),
+        ("y = (a & b) ^ (c & d)", {"y": 1}, False),
+        ("y = a & b", {"y": 1}, False),
+        ("y = a | b", {}, False),
+    ],
+)
+@pytest.mark.parametrize("effort", [0, 0.05])
+def test_one_gadget_is_told_whatever_wires_and_idle_gates_surround_it(text, pins, trivial, effort):
+    circuit = cam.read_circuit(text)
+    for source in (circuit, cam.compile_circuit(circuit, effort=effort)):
+        result = cam.solve(source, pins, propagate=True, backend="exact", effort=effort)
+        assert result.propagation.trivial == trivial == ("One gadget holds" in summary(result))
+
+
+def test_every_route_says_that_the_adder_became_one_gadget(tmp_path):
+    result = cam.solve("full-adder", ONE_OF_THREE, propagate=True, shots=20, effort=0.2)
+    cam.run(result.program, shots=20).save(tmp_path / "shots.json")
+    stored = [cam.Result.load(SAMPLES / f"result-{name}.json") for name in ("v2-one-gadget", "v3")]
+    differ = cam.equiv("a | b", "a & b", propagate=True, backend="exact")
+    for found in (result, cam.decode(tmp_path / "shots.json"), differ, *stored):
+        assert found.propagation.trivial and "no test of a search" in summary(found)
+    assert "no test of a search" in cam.plot(result).axes[0].get_title("left")
+    assert not cam.solve(compiled("full-adder"), ONE_OF_THREE, backend="exact").propagation.trivial
 
 
 def test_empty_pins_run_as_usual():

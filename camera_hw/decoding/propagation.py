@@ -2,6 +2,7 @@
 
 from camera_hw.decoding.result import Propagation
 from camera_hw.layout.query import Query, pin
+from camera_hw.layout.trivial import is_trivial
 
 
 def propagation_of(query: Query) -> Propagation:
@@ -10,6 +11,7 @@ def propagation_of(query: Query) -> Propagation:
         fixed_inputs=len(query.fixed_inputs.keys() - query.pins.keys()),
         free_inputs=len(query.free_inputs),
         decides=_decides(query),
+        trivial=is_trivial(query),
     )
 
 
@@ -33,3 +35,12 @@ NO_SEARCH = (
     "Propagation alone answers this query, so it is no test of a search. "
     "`solve --propagate` on the circuit gives the answer without shots."
 )
+ONE_GADGET = (
+    "One gadget holds all that is left of this query, so it is no test of a search: "
+    "the compiler chose that gadget's optima, and they are the answers."
+)
+
+
+def no_search(found: Propagation) -> list[str]:
+    """The notes that say why a query is no test of a search, if it is none."""
+    return [NO_SEARCH] * found.decides + [ONE_GADGET] * found.trivial

@@ -6,6 +6,8 @@ from pydantic import PositiveFloat
 
 from camera_hw.circuit.miter import Comparison, PortValues
 from camera_hw.layout.model import Layout
+from camera_hw.layout.query import Query, pin
+from camera_hw.layout.trivial import is_trivial
 from camera_hw.program.bare import BareProgram
 from camera_hw.program.model import Program
 from camera_hw.support.display import Displayed
@@ -102,13 +104,15 @@ class Anchors(Value):
 class Propagation(Value):
     """The unpinned inputs: those fixed before the atoms ran, and those left free.
 
-    `decides` is whether propagation alone answers the query, be it `used` or not.
+    `decides` is whether propagation alone answers the query, be it `used` or not. `trivial` is whether one
+    gadget holds all that is left of the query, so that the compiler chose its optima.
     """
 
     used: bool
     fixed_inputs: int
     free_inputs: int
     decides: bool
+    trivial: bool = False
 
 
 class Task(Value):
@@ -131,7 +135,7 @@ class Result(Displayed, Saved):
     `counts` holds the commonest loaded shots, with 1 for Rydberg.
     """
 
-    VERSION: ClassVar[int] = 2
+    VERSION: ClassVar[int] = 3
 
     kind: Literal["result"] = "result"
     verdict: Verdict
@@ -176,7 +180,12 @@ class Result(Displayed, Saved):
     def from_document(cls, document: Any, source: str) -> Self:
         if cls is Result and isinstance(document, dict) and "equivalent" in document:
             return cast(Self, Equivalence.from_document(document, source))
-        return super().from_document(document, source)
+        result = super().from_document(document, source)
+        spread = result.propagation
+        if spread and "trivial" not in spread.model_fields_set and (query := query_of(result)):  # version 2
+            spread = spread.model_copy(update={"trivial": is_trivial(query)})
+            return result.model_copy(update={"propagation": spread})
+        return result
 
 
 class Equivalence(Result):
@@ -184,3 +193,10 @@ class Equivalence(Result):
 
     equivalent: bool | None
     counterexample: Comparison | None = None
+
+
+def query_of(result: Result) -> Query | None:
+    if result.program:
+        return result.program.query
+    propagated = bool(result.propagation and result.propagation.used)
+    return pin(result.layout, result.pins or {}, propagate=propagated) if result.layout else None

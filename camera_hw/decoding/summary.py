@@ -5,7 +5,7 @@ from itertools import islice
 
 from camera_hw.circuit.miter import spelled
 from camera_hw.circuit.words import Words, assignment
-from camera_hw.decoding.propagation import NO_SEARCH, inputs_left
+from camera_hw.decoding.propagation import inputs_left, no_search
 from camera_hw.decoding.result import Counts, Equivalence, Rate, Result, Witness
 from camera_hw.errors import printable
 
@@ -27,8 +27,8 @@ def summary(result: Result) -> str:
     elif result.witnesses:
         lines += ["", *_table(result.witnesses, result.distinct_witnesses, bool(result.paid_shots))]
     lines += ["", *aligned(list(_facts(result)))]
-    needless = bool(result.propagation and result.propagation.decides and result.source != "simplification")
-    lines += [f"Note: {note}" for note in (*[NO_SEARCH] * needless, *result.notes)]
+    doubts = no_search(result.propagation) if result.propagation and result.source != "simplification" else []
+    lines += [f"Note: {note}" for note in (*doubts, *result.notes)]
     return "\n".join(map(printable, lines))
 
 

@@ -35,17 +35,8 @@ def certify(
     _check_ports(ports, pins)
     _check_composition(atoms, gadgets, wires)
     _check_only_pins_are_used(len(atoms), ports, gadgets, wires)
-    signals = Signals(len(atoms))
-    optimum = 0
-    for wire in wires:
-        optimum += len(wire) - 1
-        for a, b in pairwise(wire):
-            signals.tie(a, b, 1)
-    functions: list[Function] = []
-    for number, gadget in enumerate(gadgets):
-        best, optima = _contract(number, gadget, atoms)
-        optimum += best
-        functions += _tie_copies(signals, gadget, optima)
+    optimum, signals, by_gadget = logic_of(atoms, gadgets, wires)
+    functions = [function for own in by_gadget for function in own]
     if optimum != reference_weight:
         raise CertificateError(f"its parts give W* = {optimum}, not {reference_weight}")
     carriers = [*(wire[0] for wire in wires), *(atom for gadget in gadgets for atom in gadget.inputs)]
@@ -59,6 +50,24 @@ def certify(
             raise CertificateError(f"its optima do not compute output {wrong!r} of the circuit")
     elif differing_output(meeting(circuit, pins), solutions(signals, functions, ports, carriers)):
         raise CertificateError("its optima are not the solutions of its pins")
+
+
+def logic_of(
+    atoms: Sequence[Atom], gadgets: Sequence[PlacedGadget], wires: Sequence[Sequence[int]]
+) -> tuple[int, Signals, list[list[Function]]]:
+    """The sum of the parts' optima, the atoms that carry one signal, and each gadget's logic."""
+    signals = Signals(len(atoms))
+    optimum = 0
+    for wire in wires:
+        optimum += len(wire) - 1
+        for a, b in pairwise(wire):
+            signals.tie(a, b, 1)
+    functions = []
+    for number, gadget in enumerate(gadgets):
+        best, optima = _contract(number, gadget, atoms)
+        optimum += best
+        functions.append(_tie_copies(signals, gadget, optima))
+    return optimum, signals, functions
 
 
 def _check_ports(ports: Sequence[Port], pins: Mapping[str, int] | None) -> None:

@@ -20,6 +20,7 @@ from scipy.spatial import ConvexHull
 from camera_hw.circuit.words import assignment
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query
+from camera_hw.layout.trivial import is_trivial
 from camera_hw.program.model import Program
 from camera_hw.report.labels import Label, Labeller
 from camera_hw.report.scene import Scene, Shot, asked
@@ -98,9 +99,8 @@ def _title(query: Query, shot: Shot | None) -> list[str]:
         size += f"; {cause} {len(query.atoms):,}, target {query.target_weight}"
     elif layout.pins is not None:
         size += "; for this query alone"
-    if not shot or not layout.atoms:
-        return [asked(query), size]
-    return [asked(query), size, f"{shot.name}, {_reading(query, shot)}"]
+    lines = [asked(query), size, *["no test of a search: one gadget holds the query"] * is_trivial(query)]
+    return [*lines, f"{shot.name}, {_reading(query, shot)}"] if shot and layout.atoms else lines
 
 
 def _reading(query: Query, shot: Shot) -> str:

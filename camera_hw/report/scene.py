@@ -10,7 +10,7 @@ import numpy as np
 
 from camera_hw.circuit.words import assignment
 from camera_hw.decoding.decode import decode
-from camera_hw.decoding.result import Result
+from camera_hw.decoding.result import Result, query_of
 from camera_hw.errors import InputError, printable
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
@@ -132,10 +132,7 @@ def _load(path: PathLike) -> Drawable:
 
 
 def _of_result(result: Result) -> Scene:
-    query = result.program.query if result.program else None
-    if result.layout and not query:
-        propagated = bool(result.propagation and result.propagation.used)
-        query = pin(result.layout, result.pins or {}, propagate=propagated)
+    query = query_of(result)
     if not query or result.best_shot is None:
         return Scene(query, result.program, result, bare=result.bare)
     if not set(result.best_shot) <= set(range(len(query.layout.atoms))):

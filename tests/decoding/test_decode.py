@@ -147,4 +147,4 @@ def test_the_summary_is_short_and_labels_a_rehearsal():
     assert text.startswith("REHEARSAL")
     assert "75.0% of uniformly random inputs" in text
     assert r"\x1b[2Jx\ny" in text
-    assert len(text.splitlines()) < 20
+    assert len(text.splitlines()) <= 20
