@@ -68,7 +68,8 @@ def sweep(
         Option(
             "--vary",
             metavar="NAME=A,B,...",
-            help="Values of duration, rabi, tilt, light, heavy, start, lift, early, late or pitch.",
+            help="Values of duration_us (µs), pitch (µm), the factors duration, rabi, light, heavy and "
+            "start, or tilt, lift, early or late.",
         ),
     ],
     pins: opt.Pins = None,
@@ -77,7 +78,8 @@ def sweep(
     **options: Unpack[SourceToShots],
 ) -> None:
     """Score a grid of pulse parameters. Run it again with the same output file to resume."""
-    from camera_hw.tuning.knobs import check_grid
+    from camera_hw.tuning.knobs import check_grid, final_levels
+    from camera_hw.tuning.remarks import remarks_on
     from camera_hw.tuning.tune import sweep
 
     grid = dict(map(_parse_values, vary))
@@ -86,12 +88,21 @@ def sweep(
         raise InputError("A parameter is varied twice. List all its values in one --vary.")
     program, running = _prepare(source, pins, free, options)
     found = sweep(program, grid, checkpoint=output, **running)
-    lines = ["".join(f"{name:>9}" for name in (*grid, "score", "optimal", "witness"))]
-    for trial in found.trials:
-        measured = f"{trial.score:9.3f}{trial.optimal_share:9.1%}{trial.witness_share:9.1%}"
-        outcome = f"  {trial.refused}" if trial.refused else measured + "  best" * (trial == found.best)
-        lines.append("".join(f"{trial.settings[name]:9g}" for name in grid) + outcome)
-    emit({"file": str(output), **found.model_dump(include={"trials"})}, "\n".join(lines), as_json=as_json)
+    remarks = remarks_on(program, [trial.settings for trial in found.trials], final_levels(program))
+    timed, best, trials = "duration" in grid, found.best, []
+    width = max(9, 1 + max(map(len, grid)))
+    heads = "".join(f"{name:>9}" for name in (*["µs"] * timed, "score", "optimal", "witness"))
+    lines = ["".join(name.rjust(width) for name in grid) + heads]
+    for trial, remark in zip(found.trials, remarks, strict=True):
+        notes = [] if remark.repeats is None else [f"same pulse as row {remark.repeats + 1}"]
+        notes += remark.cuts.values()
+        trials.append(trial.model_dump() | {"duration_us": remark.duration, "notes": notes})
+        row = "".join(f"{trial.settings[name]:{width}g}" for name in grid)
+        if not trial.refused:
+            row += f"{remark.duration:9g}" * timed
+            row += f"{trial.score:9.3f}{trial.optimal_share:9.1%}{trial.witness_share:9.1%}"
+        lines.append(f"{row}  {trial.refused or '; '.join(['best'] * (trial is best) + notes)}".rstrip())
+    emit({"file": str(output), "trials": trials}, "\n".join(lines), as_json=as_json)
 
 
 def _prepare(

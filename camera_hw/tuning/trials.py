@@ -115,7 +115,7 @@ class Ledger:
     """Trials done so far. With a `checkpoint` file, none is ever run twice, even after an interruption."""
 
     def __init__(self, bench: Bench, checkpoint: PathLike | None) -> None:
-        self._bench, self._checkpoint = bench, checkpoint
+        self.bench, self._checkpoint = bench, checkpoint
         identity = _identity(bench.program)
         fingerprint = hashlib.sha256(f"{identity}{sorted(bench.running.items())}".encode()).hexdigest()
         self.done = Sweep(fingerprint=fingerprint)
@@ -143,7 +143,7 @@ class Ledger:
         known = {_key(trial.settings): trial for trial in self.done.trials if trial.seed == seed}
         missing = {_key(point): point for point in points if _key(point) not in known}
         advance(len(points) - len(missing))
-        gather([pool.submit(self._bench.measure, point, seed) for point in missing.values()], keep)
+        gather([pool.submit(self.bench.measure, point, seed) for point in missing.values()], keep)
         return [known[_key(point)] for point in points]
 
 

@@ -18,7 +18,8 @@ from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike
 from camera_hw.support.keywords import only, with_options
 from camera_hw.support.workers import workers
-from camera_hw.tuning.knobs import KNOBS, Knob, adjusted, check_grid, final_levels, knobs_of
+from camera_hw.tuning.knobs import KNOBS, Knob, bent, check_grid, final_levels, knobs_of
+from camera_hw.tuning.remarks import remarks_on, warn_of
 from camera_hw.tuning.trials import Bench, Ledger, Sweep, Trial
 
 MAX_TRIALS = 10_000
@@ -89,7 +90,11 @@ def tune(
             )
         winner = max(finalists, key=lambda trial: trial.score).settings
         after = ledger.measure([winner], seed ^ 2, pool, advance)[0] if winner else finalists[0]
-    return Tuning(adjusted(program, winner), finalists[0], after, len(tried))
+    schedule, cuts = bent(program, winner, ledger.bench.levels)
+    if cuts:
+        clipped = "; ".join(cuts.values())
+        warn(f"The tuned schedule is the pulse that was scored, not quite what its settings say: {clipped}.")
+    return Tuning(schedule, finalists[0], after, len(tried))
 
 
 @typed
@@ -103,6 +108,7 @@ def sweep(
 ) -> Sweep:
     """Score every combination of the values in `vary`, such as {"rabi": [0.8, 1], "pitch": [5, 5.2]}.
 
+    "duration" is a factor, and "duration_us" a time in µs. It warns of pulses that are clipped or identical.
     Repeating the call with the same `checkpoint` file runs only the trials that it lacks.
     """
     check_grid(vary, program.detuning)
@@ -112,6 +118,7 @@ def sweep(
         raise InputError(f"The sweep has {count} points. Give 1 to {MAX_TRIALS}.")
     ledger, seed = _ledger(program, checkpoint, options), options["seed"] or 0
     points = [dict(zip(vary, map(float, values), strict=True)) for values in product(*vary.values())]
+    warn_of(points, remarks_on(program, points, ledger.bench.levels))
     with workers(options["executor"]) as pool, progress.task("Sweeping", count) as advance:
         trials = ledger.measure(points, seed, pool, advance)
     return Sweep(fingerprint=ledger.done.fingerprint, trials=tuple(trials))

@@ -1,4 +1,5 @@
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -129,6 +130,8 @@ def test_commands(tmp_path, capsys):
         ["sweep", "--vary", "nothing=1"],
         ["sweep", "--vary", "rabi=fast"],
         ["sweep", "--vary", "rabi=nan"],
+        ["sweep", "--vary", "duration_us=1e-6"],
+        ["sweep", "--vary", "duration_us=1", "--vary", "duration=1"],
         ["tune", "--evaluations", "0"],
         ["tune", "--time-limit", "0"],
         ["tune", "--backend", "exact"],
@@ -145,6 +148,63 @@ def test_bad_input(words, tmp_path, capsys):
 def test_duration_scales_within_the_limits(program, scale, duration):
     built = cam.build_program(program.layout, {}, schedule=adjusted(program, {"duration": scale}))
     assert built.hamiltonian.duration == duration  # no stretch shrinks below 50 ns
+
+
+@given(
+    nanoseconds=st.integers(50, 4000),
+    schedule=st.sampled_from(["default", "short", "global"]),
+    lift=st.sampled_from([0, 2]),
+)
+def test_a_duration_in_microseconds_is_exact_and_legal(nanoseconds, schedule, lift):
+    base = cam.build_program(or_layout(), schedule=schedule)
+    bent = adjusted(base, {"duration_us": nanoseconds / 1000, "lift": lift})
+    assert cam.build_program(base.layout, schedule=bent).hamiltonian.duration == nanoseconds / 1000
+
+
+@pytest.mark.parametrize(
+    ("vary", "said"),
+    [
+        (
+            {"duration": [1, 2, 3]},
+            ["clipped to 4 µs, not 8.*1 more.*duration_us", "same pulse as duration=1"],
+        ),
+        ({"duration": [0.5]}, ["lasts 2.05 µs, not 2"]),
+        ({"duration_us": [3.0004]}, ["rounded to 3 µs"]),
+        ({"duration_us": [2]}, ["of 22 corners"]),
+        ({"rabi": [1.1]}, ["clipped at 15.8 rad/µs, from 17.38"]),
+        ({"rabi": [0.3], "tilt": [1.5]}, ["clipped at 0"]),
+        ({"duration": [0.1], "rabi": [2]}, ["clipped at 15.8", "lasts 1.05", "ramps are clipped"]),
+        ({"early": [-1]}, ["bias is clipped"]),
+        ({"pitch": [5, 5.01]}, ["pitch=5.01: the same pulse as pitch=5", "rounded to 5.0"]),
+        ({"start": [0.9, 0.9]}, ["same pulse"]),
+        ({"duration_us": [3, 4], "rabi": [0.9, 1], "late": [0, 0.05]}, []),
+    ],
+)
+def test_a_sweep_warns_of_clipped_and_identical_pulses(program, vary, said, recwarn):
+    cam.sweep(program, vary, shots=10)
+    warned = [str(each.message) for each in recwarn if each.category is cam.CameraWarning]
+    assert len(warned) == len(said) and all(map(re.search, said, warned)), warned
+
+
+def test_the_table_marks_repeats_and_a_time_is_never_clipped(tmp_path, capsys):
+    or_layout().save(layout := tmp_path / "layout.json")
+    words = ["sweep", layout, "-o", tmp_path / "sweep.json", "--shots", "10", "--vary"]
+    for _ in range(2):  # the second time from the checkpoint
+        assert main([*words, "duration=1,2"]) == 0
+        out, err = capsys.readouterr()
+        assert "same pulse as row 1; clipped to 4 µs, not 8" in out and "is a factor" in err
+    assert main([*words, "duration_us=1,5", "--json"]) == 0
+    short, long = json.loads(capsys.readouterr().out)["trials"]
+    assert (short["duration_us"], short["refused"]) == (1, None) and "maximum is 4" in long["refused"]
+
+
+def test_tune_says_when_its_settings_were_clipped(program, monkeypatch):
+    def longer_is_better(bench, settings, seed):
+        return cam.Trial(settings=settings, seed=seed, score=settings.get("duration", 1))
+
+    monkeypatch.setattr(Bench, "measure", longer_is_better)
+    with pytest.warns(cam.CameraWarning, match="clipped to 4 µs"):
+        assert cam.tune(program, evaluations=8).after.settings["duration"] > 1
 
 
 def test_the_stored_sample_opens_whole():
