@@ -22,7 +22,7 @@ _later: ContextVar[tuple[str, ...]] = ContextVar("later", default=())
 
 def is_kept(kernel: Any) -> bool:
     """Whether a kernel has a cache on disk, through which another process could hand it over."""
-    return bool(kernel.stats.cache_path)
+    return bool(getattr(getattr(kernel, "stats", None), "cache_path", None))
 
 
 @contextmanager

@@ -10,7 +10,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 # Numba's own annotations miss that it supplies an intrinsic's first argument.
@@ -66,7 +65,12 @@ _arithmetic(operator.truediv, "fdiv")
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    start = context.make_array(signature.args[0])(context, builder, values[0]).data
+    if hasattr(context, "make_array"):
+        start = context.make_array(signature.args[0])(context, builder, values[0]).data
+    else:  # the way of numba's guide to extensions
+        from numba.core.cgutils import create_struct_proxy
+
+        start = create_struct_proxy(signature.args[0])(context, builder, values[0]).data
     row = context.cast(builder, values[1], signature.args[1], types.intp)
     return builder.gep(builder.bitcast(start, _VECTOR.as_pointer()), [row])
 
@@ -145,5 +149,5 @@ def flipped(typing: Any, value: Any, bits: Any) -> Any:
 def lowest_bit(typing: Any, bits: Any) -> Any:
     """The index of the lowest set bit of a non-zero int64."""
     return types.int64(types.int64), lambda context, builder, sig, values: builder.cttz(
-        values[0], cgutils.true_bit
+        values[0], ir.IntType(1)(1)
     )
