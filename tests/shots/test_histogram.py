@@ -58,7 +58,7 @@ def test_brakets_letters_need_no_convention():
     [
         ("0011,10\n100,2", "line 2.*leading zeros"),
         ("0x11,10\n0100,2", "line 1.*not a string of 0 and 1"),
-        ("0011,10\nTotal,10", "line 2"),
+        ("0011,10\nTotal,11", "count 10 shots"),
         ("0011,10\n0100,", "line 2.*its count"),
         ("0011,10\n0100", "line 2.*its count"),
         ("0011\n0100,2", "line 1.*its count"),

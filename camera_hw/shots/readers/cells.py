@@ -14,7 +14,7 @@ _WORDS = {"true": "1", "false": "0"}
 _DIGITS = bytes.maketrans(b"\0\1" + b"01", b"01" + b"??")
 
 _COUNT = re.compile(r"\+?([0-9]{1,18})([.,]00?)?")  # "1.000" could be one or a thousand
-_SCIENTIFIC = re.compile(r"[0-9]\.[0-9]{1,30}[eE]\+?[0-9]{1,2}")
+_SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]{0,30})?[eE]\+?[0-9]{1,2}")
 
 _GOOD = re.compile(r"success(ful)?|succeeded|completed?|ok|good|valid|done|true|yes")
 _BAD = re.compile(r"(fail|partial|missing|error|cancel|invalid|bad|lost).*|false|no")
@@ -82,11 +82,15 @@ def whole_number(cell: Any) -> int | None:
     if not isinstance(cell, str | float):
         return None
     if _SCIENTIFIC.fullmatch(text := str(cell).strip()):
-        number = Decimal(text)
+        number = Decimal(text.replace(",", "."))
         # numpy.savetxt spells out every digit. A spreadsheet's 1.2E+03 may have lost some.
         exact = number == int(number) and number.adjusted() < len(number.as_tuple().digits)
         return int(number) if exact else None
     return int(plain[1]) if (plain := _COUNT.fullmatch(text)) else None
+
+
+def is_ternary(cell: Any) -> bool:
+    return isinstance(cell, str) and len(cell) > 1 and "2" in cell and not cell.strip("012")
 
 
 def is_blank(cell: Any) -> bool:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -10,8 +11,9 @@ from camera_hw.errors import InputError, printable
 from camera_hw.shots.readers.cells import bits_of, succeeded
 from camera_hw.shots.readers.headers import is_telling, meaning
 from camera_hw.shots.readers.table import Table, no_shots
+from camera_hw.shots.readers.totals import ends_in_total
 
-_DATA = re.compile(r"[-+.,0-9]*[0-9][-+.,0-9]*|[01]\S*|[0-9.]+[eE][-+]?[0-9]+|[gre]{2,}|[\[(].*", re.DOTALL)
+_DATA = re.compile(r"[-+.,0-9]*[0-9][-+.,0-9]*|[01]\S*|[0-9.,]+[eE][-+]?[0-9]+|[gre]{2,}|[\[(].*", re.DOTALL)
 _SERIES_FOOTER = re.compile(r"\n(Name: .*, )?dtype: \w+\s*\Z")
 _UNTIDY = re.compile(r"[\s='\"]")
 _NAMING = {"bits", "pre", "post", "count", "shot", "shots", "index"}
@@ -33,6 +35,7 @@ def table_of_text(text: str, name: str, roles_given: bool) -> Table:
     kept = [k for k, line in enumerate(lines) if line.strip(' \t,;|"\xa0') and not _COMMENT.match(line)]
     if not kept:
         raise no_shots(name)
+    total = lines[kept.pop()] if ends_in_total([lines[k] for k in kept[-2:]]) else ""
     sample = "\n".join(lines[k] for k in kept[:_SAMPLE])
     delimiter = _delimiter(sample)
     rows = list(_rows(lines, kept, delimiter, name))
@@ -57,9 +60,8 @@ def table_of_text(text: str, name: str, roles_given: bool) -> Table:
     columns = _columns(body, header, name)
     if header:
         header += [""] * (len(columns) - len(header))
-    return _without_blanks(
-        Table(name, header, columns, [row.number for row in body], "line", delimiter == " ")
-    )
+    places = [row.number for row in body]
+    return _without_blanks(Table(name, header, columns, places, "line", delimiter == " ", total=total))
 
 
 def _delimiter(sample: str) -> str | None:
@@ -210,6 +212,4 @@ def _without_blanks(table: Table) -> Table:
     if not used:
         raise no_shots(table.name)
     columns = [table.columns[k] for k in used]
-    return Table(
-        table.name, header and [header[k] for k in used], columns, table.places, "line", table.spaced
-    )
+    return replace(table, header=header and [header[k] for k in used], columns=columns)

@@ -16,6 +16,7 @@ from camera_hw.shots.readers.headers import meaning
 from camera_hw.shots.readers.images import failure_note
 from camera_hw.shots.readers.merge import merge_shots
 from camera_hw.shots.readers.table import Table, no_shots
+from camera_hw.shots.readers.totals import check_total, ends_in_total
 
 MAX_SHOTS = 10_000_000
 MAX_BITS = 300_000_000
@@ -31,7 +32,16 @@ def shots_from_table(
     """Bit k of a row is site k. Repeated rows add up."""
     if not len(table) or not table.columns:
         raise no_shots(table.name)
-    table = with_roles(table, roles) if roles else _upright(table)
+    last = [" ".join(str(cells[row]) for cells in table.columns) for row in range(len(table))[-2:]]
+    if not table.total and ends_in_total(last):
+        table = replace(table.rows(range(len(table) - 1)), total=last[-1])
+    shots = _by_task(with_roles(table, roles) if roles else _upright(table), program, rydberg_bit, task)
+    if table.total and task is None:
+        check_total(table.total, len(shots.rydberg) + shots.failed, table.name)
+    return shots
+
+
+def _by_task(table: Table, program: AnyProgram | None, rydberg_bit: int | None, task: int | None) -> Shots:
     if not (numbered := _called(table, "task")):
         if task is not None:
             raise no_tasks(table.name)

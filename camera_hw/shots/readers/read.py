@@ -10,6 +10,7 @@ from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.shots.readers.bloqade import is_bloqade_batch, shots_from_bloqade
 from camera_hw.shots.readers.braket import is_braket_result, shots_from_braket
 from camera_hw.shots.readers.columns import roles_of
+from camera_hw.shots.readers.cudaq import histograms_of_cudaq, is_cudaq
 from camera_hw.shots.readers.delimited import table_of_text
 from camera_hw.shots.readers.echo import OtherProgramError, difference
 from camera_hw.shots.readers.histogram import no_tasks, shots_from_table
@@ -36,7 +37,10 @@ def read_shots(source: Any, *, program: Any = None, **options: Unpack[ReadingSho
                 "These shots are already read. Give `rydberg_bit`, `task` and `columns` with a file."
             )
         return with_program(source, program, "This set of shots")
-    if isinstance(source, str | os.PathLike):
+    if _may_print_as_cudaq(source) and is_cudaq(text := str(source)):
+        name = f"the given {type(source).__name__}"
+        value: Any = histograms_of_cudaq(text, name)
+    elif isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         value = _value_of_file(name, bool(roles))
     else:
@@ -68,6 +72,12 @@ def warn_of_unused(name: str, rydberg_bit: int | None, columns: object) -> None:
         warn(f"{name} is not a table, so the stated columns are not used.")
 
 
+def _may_print_as_cudaq(source: Any) -> bool:
+    if isinstance(source, dict):
+        return "__global__" in source
+    return isinstance(source, str) or type(source).__module__.startswith("cudaq")
+
+
 def _value_of_file(name: str, roles_given: bool) -> Any:
     data = read_bytes(name)
     if (arrays := value_of_binary(data, name)) is not None:
@@ -76,6 +86,8 @@ def _value_of_file(name: str, roles_given: bool) -> Any:
     if text.startswith("```"):  # copied with its fence from a chat or a README
         text = "\n" + text.partition("\n")[2].rstrip().removesuffix("```")
     del data  # which may be a gigabyte
+    if is_cudaq(text):
+        return histograms_of_cudaq(text, name)
     return parse_literal(text, name) if is_literal(text) else table_of_text(text, name, roles_given)
 
 

@@ -7,12 +7,15 @@ from typing import Any, Self
 import numpy as np
 
 from camera_hw.errors import InputError, printable
-from camera_hw.shots.readers.cells import bit_column, bits_of, whole_number
+from camera_hw.shots.readers.cells import bit_column, bits_of, is_ternary, whole_number
 
 
 @dataclass(frozen=True)
 class Table:
-    """`places` numbers each row in its source, in `unit`s. `spaced` is whether blanks parted the cells."""
+    """`places` numbers each row in its source, in `unit`s. `spaced` is whether blanks parted the cells.
+
+    `total` is the text of a closing row that added up the others.
+    """
 
     name: str
     header: list[str] | None
@@ -21,6 +24,7 @@ class Table:
     unit: str = "entry"
     spaced: bool = False
     notes: tuple[str, ...] = ()
+    total: str = ""
     _bits: dict[int, tuple[Sequence[Any], set[Any]]] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -69,10 +73,12 @@ class Table:
         counts: list[Any] = [whole_number(cell) for cell in self.columns[column]]
         if None in counts:
             row = counts.index(None)
+            cell = self.columns[column][row]
+            rounded = ", which may have been rounded" * ("e+" in str(cell).lower())
             raise InputError(
-                f"{self.where(row)}: its count is {printable(repr(self.columns[column][row]), 40)}. Give a "
-                "whole number of shots, with no thousands separator; probabilities do not say how many shots "
-                "were taken."
+                f"{self.where(row)}: its count is {printable(repr(cell), 40)}{rounded}. Give a whole number "
+                "of shots, with every digit and no thousands separator; probabilities do not say how many "
+                "shots were taken."
             )
         return counts
 
@@ -108,6 +114,8 @@ class Table:
         mend = "Shots are strings or lists of 0 and 1, or of g, r and e."
         if isinstance(cell, int | float) and cell > 1:
             mend = "A number has lost any leading zeros. Keep bits as text: dtype=str in pandas.read_csv."
+        elif is_ternary(cell):
+            mend += " If these are CUDA-Q's digits, write 0, 1 and 2 as e, r and g."
         elif isinstance(cell, str) and ".." in cell:
             mend = "It was shortened when it was printed. Save it whole, with numpy.save or tolist()."
         return InputError(f"{self.where(row)}: {printable(repr(cell), 60)} is not {wanted}. {mend}")

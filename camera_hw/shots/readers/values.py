@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from camera_hw.errors import InputError, printable
-from camera_hw.shots.readers.cells import bits_of, is_blank
+from camera_hw.shots.readers.cells import bits_of, is_blank, is_ternary
 from camera_hw.shots.readers.headers import is_telling, meaning, plain
 from camera_hw.shots.readers.literal import Repeating
 from camera_hw.shots.readers.table import Table, ambiguous, no_shots
@@ -94,7 +94,7 @@ def _histogram(pairs: Sequence[Any], name: str) -> Table:
 
 def _is_histogram(mapping: dict[Any, Any]) -> bool:
     scalars = not any(isinstance(value, dict | _Row) for value in mapping.values())
-    return scalars and (not mapping or any(map(bits_of, mapping)))
+    return scalars and (not mapping or any(map(bits_of, mapping)) or all(map(is_ternary, mapping)))
 
 
 def _of_array(array: np.ndarray, name: str, sites: int | None, roles: list[str] | None) -> Table:
