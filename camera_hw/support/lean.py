@@ -60,7 +60,7 @@ def _widened(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
 
 def _as_overload(function: Callable[..., Any]) -> None:
     """The public way: a kernel of its own for each set of widened types, to which a call casts."""
-    options = with_defaults(_nrt=False)
+    options: Any = with_defaults(_nrt=False)
 
     @cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
