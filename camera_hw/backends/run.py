@@ -11,11 +11,10 @@ from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable
 from camera_hw.options import Emulating, Running
-from camera_hw.program.bare import BareProgram, as_program
+from camera_hw.program.bare import as_program, check_program
 from camera_hw.program.build import OPT_OUT
 from camera_hw.program.compensation import as_played, is_calibrated
 from camera_hw.program.hamiltonian import Hamiltonian
-from camera_hw.program.validate import check_limits
 from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike, find_preset
@@ -38,7 +37,7 @@ def run(program: Any, *, device: Device | PathLike | None = None, **options: Unp
     backend, noise, check, seed = options["backend"], options["noise"], options["check"], options["seed"]
     program = as_program(program, device, check=bool(check))
     if check and program.checked:
-        check_limits(program.ahs, program.device, hint=OPT_OUT, bare=isinstance(program, BareProgram))
+        check_program(program, hint=OPT_OUT)
     shots, seed = int(options["shots"]), secrets.randbits(32) if seed is None else int(seed)
     if shots * program.copies > MAX_SHOTS:
         raise InputError(

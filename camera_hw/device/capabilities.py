@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from camera_hw.device.profile import Device, Limits, LocalLimits
+from camera_hw.device.stated import STATED
 from camera_hw.errors import InputError
 from camera_hw.support.exact_decimal import exact
 
@@ -27,6 +28,11 @@ def device_from_capabilities(capabilities: Mapping[str, Any], profile: Device) -
             "c6": _scaled(paradigm["rydberg"]["c6Coefficient"], _C6),
             "limits": limits,
             "local": _local_limits(stated_local) if stated_local else profile.local,
+            "binding": [
+                figure
+                for figure in STATED
+                if stated_local or figure.startswith("limits.") or figure in profile.binding
+            ],
             "price": {"task": profile.price.task, "shot": shot_price},
         }
         return Device.model_validate(dict(profile) | changes)

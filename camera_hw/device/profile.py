@@ -1,10 +1,11 @@
 """A device profile: limits, noise figures and prices. Units are µm, µs and rad/µs."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_serializer
 
 from camera_hw.device.noise import Deviation, Gain, Lifetime, Noise, Offset, Probability, Provenance, Share  # noqa: F401 (released under this path)
+from camera_hw.device.stated import AQUILA, STATED, Figure
 from camera_hw.errors import InputError
 from camera_hw.support.arguments import typed
 from camera_hw.support.exact_decimal import exact, snap
@@ -65,7 +66,11 @@ class Price(Value):
 
 
 class Device(SavedToml):
-    """A machine. `local` is None if it has no local detuning."""
+    """A machine. `local` is None if it has no local detuning.
+
+    `limits` and `local` are what programs are built within. `binding` names those of Aquila's strictest
+    figures that are meant as this device's own, and so hold for other people's programs too.
+    """
 
     VERSION: ClassVar[int] = 3
 
@@ -76,9 +81,35 @@ class Device(SavedToml):
     experimental_geometry: bool = False
     limits: Limits
     local: LocalLimits | None = None
+    binding: tuple[Figure, ...] = ()
     noise: Noise = Noise()
     fit: Provenance | None = None
     price: Price
+
+    @model_serializer(mode="wrap")
+    def _without_empty_binding(self, dump: Any) -> dict[str, Any]:
+        """So that the fingerprints of stored checkpoints, which include the profile, still match."""
+        return {name: value for name, value in dump(self).items() if name != "binding" or value}
+
+    @property
+    def cautious(self) -> dict[Figure, float | None]:
+        """The figures that are stricter than the device's own properties, each with what those state."""
+        found = {}
+        for figure, (strictest, stated) in STATED.items():
+            table, name = figure.split(".")
+            if getattr(getattr(self, table), name, None) == strictest and figure not in self.binding:
+                found[figure] = stated
+        return found if self.arn == AQUILA else {}
+
+    def as_stated(self) -> Self:
+        """With the device's own limits, by which a program that we did not build is judged."""
+        device = self
+        for figure, stated in self.cautious.items():
+            table, name = figure.split(".")
+            device = device.model_copy(
+                update={table: getattr(device, table).model_copy(update={name: stated})}
+            )
+        return device
 
     @property
     def safe_pitch(self) -> float:
@@ -120,8 +151,15 @@ def load_device(device: Device | PathLike = "aquila") -> Device:
         inherited = load_device(base).model_dump(
             exclude={"fit": True if "noise" in document else {"emulated"}}
         )
-        document = _overlaid(inherited, document)
+        document = _overlaid(inherited | {"binding": _written(document)}, document)
     return Device.from_document(document, str(path))
+
+
+def _written(document: dict[str, Any]) -> list[Figure]:
+    """A figure that the user wrote down is meant, even if it equals the one that it replaces."""
+    tables = {name: table for name, table in document.items() if isinstance(table, dict)}
+    keys = {f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()}
+    return [figure for figure, (strictest, _) in STATED.items() if keys.get(figure) == strictest]
 
 
 def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -9,10 +9,11 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from camera_hw.device.profile import Device, load_device
-from camera_hw.errors import InputError, printable
+from camera_hw.errors import InputError, printable, warn
 from camera_hw.program.document import MAX_DOCUMENT_BYTES, read_ahs, warn_of_units
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.model import Program
+from camera_hw.program.validate import check_limits
 from camera_hw.program.vendor_objects import document_of
 from camera_hw.support.display import Displayed
 from camera_hw.support.exact_decimal import exact
@@ -72,6 +73,30 @@ class BareProgram(Displayed, Saved):
 
 
 AnyProgram = Program | BareProgram
+
+
+def check_program(program: AnyProgram, hint: str = "") -> None:
+    """Hold a program to its device's limits, and warn of what is legal and still a mistake."""
+    check_limits(program.ahs, program.device, hint=hint, bare=isinstance(program, BareProgram))
+    if doubt := idle_local_field(program):
+        warn(doubt)
+
+
+def idle_local_field(program: AnyProgram) -> str | None:
+    """A warning, if the program has a local field that shifts no atom."""
+    pulse = program.hamiltonian
+    if not pulse.local:
+        return None
+    if not any(pulse.local.values):
+        cause = "its values are all 0"
+    elif not any(h and filled for h, filled in zip(pulse.pattern, pulse.filling, strict=True)):
+        cause = "its pattern is 0 on every atom"
+    else:
+        return None
+    return (
+        f"The program has a local field of zeros: {cause}. It shifts no atom, but on Aquila it still "
+        "shortens the coherence time, and needs the experimental opt-in. Leave the local detuning out."
+    )
 
 
 def as_program(source: Any, device: Device | PathLike | None = None, *, check: bool = True) -> AnyProgram:

@@ -110,7 +110,7 @@ def choose_pitch(device: Device) -> Decimal:
 def _on_grid(pitch: float, device: Device) -> Decimal:
     step = snap(pitch, device.limits.position_grid)
     if step != exact(pitch):
-        warn(f"The pitch {pitch:g} µm was rounded to {step} µm, on the device's grid.")
+        warn(f"The pitch {pitch:g} µm was rounded to {step} µm, on the grid that programs are built on.")
     return step
 
 

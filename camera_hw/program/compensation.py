@@ -67,8 +67,8 @@ def compensated(pulse: Hamiltonian, device: Device) -> Hamiltonian:
         pulse = replace(pulse, local=local)
     if short:
         warn(
-            f"The limits of {printable(device.name, 60)} keep its gains and offsets from being undone in "
-            f"full: the atoms will miss {', and '.join(short)}."
+            f"The limits for programs built on {printable(device.name, 60)} keep its gains and offsets from "
+            f"being undone in full: the atoms will miss {', and '.join(short)}."
         )
     return pulse
 

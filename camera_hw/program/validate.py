@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camera_hw.device.profile import Device, Limits, LocalLimits
+from camera_hw.device.stated import Figure
 from camera_hw.errors import InputError, printable
 from camera_hw.program.hamiltonian import Hamiltonian, Series
 from camera_hw.support.exact_decimal import exact
@@ -20,18 +21,30 @@ _BARE_MENDS = {
     "width": "Make the register narrower",
     "height": "Make the register lower; --device aquila-tall allows the experimental 128 µm",
     "distance": "Move those sites apart",
-    "row_gap": "Put those sites in one row, or move the rows apart",
+    "row_gap": "Put those sites in one row, or move the rows apart; the experimental tight geometry needs "
+    "a profile that extends aquila-tall with row_gap_min = 2",
     "sites": "Use fewer sites",
     "atoms": "Use fewer atoms",
     "duration": "Rescale the times",
     "start": "Move that point",
     "end": "Move that point",
     "time_gap": "Move those points apart, or drop one",
-    "time_grid": "Round the times to that grid",
-    "grid": "Round the values to that grid",
+    "time_grid": "Round the times to that grid, as Braket's `discretize` does",
+    "grid": "Round the values to that grid, as Braket's `discretize` does",
     "range": "Keep it within that range",
     "local.sites": "Set more coefficients to 0",
     "local.distance": "Move those sites apart, or set one's coefficient to 0",
+}
+
+# The rules at which a profile may be stricter than the device, with the figure behind each, and its unit.
+_FIGURES: dict[str, tuple[Figure, str]] = {
+    "position.grid": ("limits.position_grid", "µm"),
+    "rabi.slew": ("limits.rabi_slew", "rad/µs²"),
+    "detuning.slew": ("limits.detuning_slew", "rad/µs²"),
+    "net_detuning": ("limits.net_detuning_max", "rad/µs"),
+    "local.slew": ("local.slew", "rad/µs²"),
+    "local.sites": ("local.sites_max", ""),
+    "local.distance": ("local.distance_min", "µm"),
 }
 
 
@@ -48,7 +61,7 @@ class Violation(NamedTuple):
 
 
 class LimitError(InputError):
-    """A program that the device would reject. `violations` holds every broken limit."""
+    """A program beyond the device's limits, or those that we build within. `violations` lists them."""
 
     def __init__(self, message: str, violations: Sequence[Violation] = ()) -> None:
         super().__init__(message)
@@ -58,16 +71,32 @@ class LimitError(InputError):
 def check_limits(
     ahs: Mapping[str, Any], device: Device, *, shots: int | None = None, hint: str = "", bare: bool = False
 ) -> None:
-    """Raise one LimitError that lists everything the device would reject. `bare` is for no circuit."""
-    if found := violations(ahs, device, shots=shots):
-        if bare:
-            found = [violation._replace(mend=_bare_mend(violation)) for violation in found]
-        lines = [
-            f"The program breaks {len(found)} limit{'s' * (len(found) > 1)} of {printable(device.name)}:"
-        ]
-        raise LimitError(
-            "\n".join([*lines, *(f"  - {violation}" for violation in found), hint]).rstrip(), found
-        )
+    """Raise one LimitError that lists every broken limit.
+
+    A `bare` program has no circuit and is somebody else's, so the device's own properties judge it.
+    """
+    device = device.as_stated() if bare else device
+    if not (found := violations(ahs, device, shots=shots)):
+        return
+    worded = [each._replace(mend=_bare_mend(each)) if bare else _as_caution(each, device) for each in found]
+    whose = "of" if bare or worded == found else "for programs built on"
+    heading = (
+        f"The program breaks {len(found)} limit{'s' * (len(found) > 1)} {whose} {printable(device.name)}:"
+    )
+    raise LimitError("\n".join([heading, *(f"  - {each}" for each in worded), hint]).rstrip(), worded)
+
+
+def _as_caution(violation: Violation, device: Device) -> Violation:
+    """A figure that we build within is not to be taken for the device's own."""
+    figure, unit = _FIGURES.get(violation.rule, (None, ""))
+    if figure is None or figure not in device.cautious:
+        return violation
+    stated, ours = device.cautious[figure], violation.limit.partition(" is ")[2]
+    side = {"position.grid": "on a grid of", "local.distance": "with at least"}.get(violation.rule, "up to")
+    theirs = "no limit" if stated is None else _show(stated, unit)
+    return violation._replace(
+        limit=f"camera_hw builds {side} {ours}, though Aquila's properties state {theirs}"
+    )
 
 
 def _bare_mend(violation: Violation) -> str:

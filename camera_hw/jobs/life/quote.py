@@ -24,7 +24,7 @@ from camera_hw.jobs.life.order import Order
 from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
 from camera_hw.jobs.store import Record, list_jobs
 from camera_hw.options import Submitting
-from camera_hw.program.bare import AnyProgram, BareProgram
+from camera_hw.program.bare import AnyProgram, BareProgram, idle_local_field
 from camera_hw.program.ceiling import Ceiling, ceiling
 from camera_hw.program.compensation import is_calibrated
 from camera_hw.program.ground_state import ground_state
@@ -197,6 +197,8 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
         notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
     if not isinstance(program, BareProgram) and propagation_of(program.query).decides:
         notes.append(NO_SEARCH)
+    if idle := idle_local_field(program):
+        notes.append(idle)
     if program.device.fit and program.device.fit.emulated:
         notes.append(_emulated_fit(program))
     best = ceiling(program)

@@ -74,7 +74,7 @@ class Service:
         return self._object(call)
 
     def _device(self) -> Reply:
-        device = load_device()
+        device = load_device().as_stated()
         queues = [
             {"queue": "QUANTUM_TASKS_QUEUE", "queueSize": "0", "queuePriority": "Normal"},
             {"queue": "QUANTUM_TASKS_QUEUE", "queueSize": "0", "queuePriority": "Priority"},
