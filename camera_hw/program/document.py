@@ -23,11 +23,14 @@ _STRONGEST, _FAINTEST = 100_000, Decimal("0.0004")
 _IDLE = "1e-7"  # seconds of a program with no field at all
 _DIGITS = Context(prec=13)  # finer than any grid, and coarser than the dust in 3 * 5.5e-6
 
+_QUERA = "effective_hamiltonian"  # the field by which its task specification is known
 _SI = "An AHS document is in SI units: metres, seconds and rad/s."
 
 
 def read_ahs(document: Any) -> Hamiltonian:
     """The pulse of a whole, sensible document. Errors are sentences that follow a file's name."""
+    if isinstance(document, Mapping) and _QUERA in document:
+        document = _from_quera(document)
     _check_kind(document)
     _check_size(document)
     try:
@@ -40,11 +43,49 @@ def read_ahs(document: Any) -> Hamiltonian:
     return pulse
 
 
+def is_program(document: Any) -> bool:
+    """Whether parsed JSON means to be Braket's AHS document or QuEra's task."""
+    return isinstance(document, Mapping) and bool({"setup", "hamiltonian", _QUERA} & document.keys())
+
+
+def ahs_from_task_ir(task_ir: Mapping[str, Any]) -> dict[str, Any]:
+    """QuEra's task specification holds the same SI numbers as Braket's document, under other names."""
+    fields = task_ir["effective_hamiltonian"]["rydberg"]
+    names = {"amplitude": "rabi_frequency_amplitude", "phase": "rabi_frequency_phase", "detuning": "detuning"}
+    drive = {
+        ours: {"time_series": fields[theirs].get("global") or fields[theirs]["global_"], "pattern": "uniform"}
+        for ours, theirs in names.items()
+    }
+    shifts = []
+    if local := fields["detuning"].get("local"):
+        shifts = [{"magnitude": {"time_series": local, "pattern": local["lattice_site_coefficients"]}}]
+    return {
+        "setup": {"ahs_register": task_ir["lattice"]},
+        "hamiltonian": {"drivingFields": [drive], "localDetuning": shifts},
+    }
+
+
 def warn_of_units(pulse: Hamiltonian, where: str) -> None:
     """A detuning of a few rad/s is legal, so it is not refused as such a drive is."""
     for what, series in (("Δ", pulse.detuning), ("Δ_local", pulse.local)):
         if series and Decimal("1e-7") < (peak := max(map(abs, series.values))) < _FAINTEST:
             warn(f"{where}: {what} is only {_si(peak, 6)} rad/s at most, which does nothing. {_SI}")
+
+
+def _from_quera(task: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        fields = task[_QUERA]["rydberg"]
+        played = [
+            name for name in ("rabi_frequency_amplitude", "rabi_frequency_phase") if fields[name].get("local")
+        ]
+        if not (extra := [*played, *(name for name in task[_QUERA] if name != "rydberg")]):
+            return ahs_from_task_ir(task)
+        cause = f"has a field that Aquila does not drive, in `{printable(extra[0], 40)}`"
+    except KeyError as error:
+        cause = f"lacks the field {str(error).replace('global_', 'global')}"
+    except (TypeError, AttributeError):
+        cause = "has a list or a number where an object belongs"
+    raise InputError(f"this QuEra task {cause}. Write it again, as Bloqade's `task_ir.json()` does.")
 
 
 def _check_kind(document: Any) -> None:
@@ -60,9 +101,8 @@ def _check_kind(document: Any) -> None:
     if isinstance(header, Mapping) and str(header.get("version", 1)) != "1":
         version = printable(header["version"], 20)
         raise InputError(f"its schema has version {version}; this release reads 1. Upgrade camera_hw.")
-    if not {"setup", "hamiltonian"} & document.keys():
-        inside = [key for key, part in document.items() if isinstance(part, Mapping) and "setup" in part]
-        if inside:
+    if not is_program(document):
+        if inside := [key for key, part in document.items() if is_program(part)]:
             mend = f"Its field `{printable(inside[0], 40)}` looks like one: give that alone."
         raise InputError(f"this is not an AHS program: it has no `setup` and no `hamiltonian`. {mend}")
 

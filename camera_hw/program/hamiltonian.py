@@ -20,6 +20,11 @@ class Series(NamedTuple):
         """Linear interpolation, which is right for every field but the piecewise-constant phase."""
         return np.interp(np.asarray(times, float), np.array(self.times, float), np.array(self.values, float))
 
+    def held_at(self, times: ArrayLike) -> np.ndarray:
+        """Each value holds until the next time, as the phase does."""
+        latest = np.searchsorted(np.array(self.times, float), np.asarray(times, float), side="right") - 1
+        return np.array(self.values, float)[latest.clip(0)]
+
 
 @dataclass(frozen=True)
 class Hamiltonian:

@@ -1,13 +1,17 @@
 """Braket's and Bloqade's own program objects as AHS documents. A vendor is imported only for its objects."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from camera_hw.device.profile import Device
-from camera_hw.errors import InputError, printable
+from camera_hw.errors import InputError, printable, warn
 from camera_hw.program.hamiltonian import Hamiltonian, Series
-from camera_hw.support.exact_decimal import snap
+from camera_hw.support.exact_decimal import exact, snap
+
+_UNNOTICED = Decimal("1e-6")  # in µm, µs, rad or rad/µs: a float's dust, and the grids of Δ and φ
 
 
 def is_vendors(source: object) -> bool:
@@ -22,11 +26,11 @@ def document_of(source: Any, device: Device, rounded: bool) -> Any:
             source = source.to_ir()
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"Braket cannot write this program: {_one_line(error)}.") from None
-    if vendors and hasattr(source, "braketSchemaHeader"):
+    if vendors and (hasattr(source, "braketSchemaHeader") or hasattr(source, "effective_hamiltonian")):
         return json.loads(source.json())
     if vendors and hasattr(source, "parse"):
-        pulse = _from_bloqade(source)
-        return (_on_grids(pulse, device) if rounded else pulse).to_ahs()
+        pulse = _from_bloqade(source, device)
+        return (_on_grids(pulse, device.as_stated()) if rounded else pulse).to_ahs()
     raise InputError(
         "`program` must be a Program, an AHS document, a path, or a Braket AHS or Bloqade program, not "
         f"{'None' if source is None else 'a ' + type(source).__name__}. "
@@ -34,11 +38,10 @@ def document_of(source: Any, device: Device, rounded: bool) -> Any:
     )
 
 
-def _from_bloqade(source: Any) -> Hamiltonian:
+def _from_bloqade(source: Any, device: Device) -> Hamiltonian:
     """The passes that Bloqade itself takes on the way to hardware."""
     from bloqade.analog.compiler.passes import hardware
     from bloqade.analog.ir import ParallelRegister
-    from bloqade.analog.submission.capabilities import get_capabilities
 
     try:
         routine = source.parse()
@@ -51,7 +54,7 @@ def _from_bloqade(source: Any) -> Hamiltonian:
         circuit = hardware.canonicalize_circuit(circuit, channels)
         hardware.validate_waveforms(channels, circuit)
         # Only `parallelize` needs the device's area. Otherwise the limits are our validator's to judge.
-        area = get_capabilities(True) if isinstance(circuit.register, ParallelRegister) else None
+        area = _capabilities(device) if isinstance(circuit.register, ParallelRegister) else None
         parts = hardware.generate_ahs_code(area, channels, circuit)
     except Exception as error:  # an unfinished builder fails in many ways
         raise InputError(
@@ -73,21 +76,49 @@ def _from_bloqade(source: Any) -> Hamiltonian:
     )
 
 
+def _capabilities(device: Device) -> Any:
+    """Bloqade's description of a machine with this area. Only its experimental one has a local field."""
+    from bloqade.analog.submission.capabilities import get_capabilities
+
+    described, limits = get_capabilities(True), device.limits
+    lattice = described.capabilities.lattice
+    lattice.area.width, lattice.area.height = exact(limits.width).scaleb(-6), exact(limits.height).scaleb(-6)
+    lattice.geometry.number_sites_max = limits.sites_max
+    return described
+
+
 def _on_grids(pulse: Hamiltonian, device: Device) -> Hamiltonian:
+    """Round what Bloqade would, and say so. The local field's values and pattern have no grid."""
     limits = device.limits
+    moved: dict[tuple[str, str], Decimal] = {}
 
-    def series(field: Series, grid: float) -> Series:
-        times = tuple(snap(time, limits.time_grid) for time in field.times)
-        return Series(times, tuple(snap(value, grid) for value in field.values))
+    def rounded(numbers: Iterable[Decimal], grid: float, what: str, unit: str) -> Any:
+        pairs = [(number, snap(number, grid)) for number in numbers]
+        moved[what, unit] = max(moved.get((what, unit), Decimal(0)), *(abs(new - old) for old, new in pairs))
+        return tuple(new for _, new in pairs)
 
-    return replace(
+    def series(field: Series, grid: float, what: str, unit: str) -> Series:
+        times = rounded(field.times, limits.time_grid, "times", "µs")
+        return Series(times, rounded(field.values, grid, what, unit))
+
+    local, local_grid = pulse.local, (device.local or limits).time_grid
+    pulse = replace(
         pulse,
-        sites=tuple((snap(x, limits.position_grid), snap(y, limits.position_grid)) for x, y in pulse.sites),
-        rabi=series(pulse.rabi, limits.rabi_grid),
-        phase=series(pulse.phase, limits.phase_grid),
-        detuning=series(pulse.detuning, limits.detuning_grid),
-        local=pulse.local and series(pulse.local, limits.detuning_grid),
+        sites=tuple(rounded(site, limits.position_grid, "atoms' coordinates", "µm") for site in pulse.sites),
+        rabi=series(pulse.rabi, limits.rabi_grid, "Ω", "rad/µs"),
+        phase=series(pulse.phase, limits.phase_grid, "φ", "rad"),
+        detuning=series(pulse.detuning, limits.detuning_grid, "Δ", "rad/µs"),
+        local=local and local._replace(times=rounded(local.times, local_grid, "times", "µs")),
     )
+    changes = [
+        f"{what} by up to {float(by):.2g} {unit}" for (what, unit), by in moved.items() if by > _UNNOTICED
+    ]
+    if changes:
+        warn(
+            f"The Bloqade program was rounded to the grids of {printable(device.name, 60)}, as Bloqade does "
+            f"when it submits. That moved {', '.join(changes)}."
+        )
+    return pulse
 
 
 def _one_line(error: Exception) -> str:

@@ -49,9 +49,10 @@ def test_bloqade_programs_must_be_whole_and_are_rounded_as_bloqade_would():
     built = register.rydberg.rabi.amplitude.uniform.piecewise_linear(
         [0.1, "hold", 0.1], [0, 6.2831, 6.2831, 0]
     )
-    assert as_program(built.assign(hold=0.5)).hamiltonian.positions[1, 0] == 6.1
+    with pytest.warns(cam.CameraWarning, match="coordinates by up to 0.003 µm, Ω by up to 0.0001 rad/µs"):
+        assert as_program(built.assign(hold=0.5)).hamiltonian.positions[1, 0] == 6.12
     assert as_program(built.assign(hold=0.5), check=False).hamiltonian.positions[1, 0] == 6.123
-    assert as_program(built.assign(hold=0.5).parallelize(30)).sites_per_copy > 2
+    assert as_program(built.assign(hold=0.5).parallelize(30), check=False).sites_per_copy > 2
     for unfinished, cause in [
         (built, "hold not assigned"),
         (built.batch_assign(hold=[0.5, 1]), "a batch of 2"),
@@ -145,3 +146,66 @@ def test_real_programs_are_all_read(shared):
     files = sorted((shared / "data/aquila/measured").glob("*.json"))
     for task in (json.loads(file.read_text()) for file in files):
         assert as_program(task["ahs"]).sites_per_copy == len(next(iter(task["counts"])))
+
+
+def test_parallelize_fills_the_chosen_device_as_bloqade_would(tmp_path):
+    from bloqade.analog import start
+    from bloqade.analog.compiler.codegen.hardware import GenerateLattice
+    from bloqade.analog.submission.capabilities import get_capabilities
+
+    drive = start.add_position([(0, 0), (6.15, 0)]).rydberg.rabi.amplitude.uniform
+    tiled = drive.piecewise_linear([0.1, 0.1], [0, 6, 0]).parallelize(20)
+    for device, experimental in ((None, False), ("aquila-tall", True)):
+        theirs = GenerateLattice(get_capabilities(experimental)).emit(tiled.parse().circuit)
+        program = as_program(tiled, device)
+        assert list(program.hamiltonian.sites) == theirs.sites and program.needs_experimental == experimental
+    (tmp_path / "small.toml").write_text('extends = "aquila"\n[limits]\nwidth = 35\nheight = 25')
+    assert as_program(tiled, tmp_path / "small.toml").sites_per_copy == 8
+
+
+def quera_task():
+    ahs = document(filling=[1, 0, 1], phase=([0, 0.4, 1], [0, 1.5, 1.5]), pattern=[1, 0, 0.5])
+    (drive,), local = ahs["hamiltonian"]["drivingFields"], ahs["hamiltonian"]["localDetuning"][0]["magnitude"]
+    fields = {
+        "rabi_frequency_amplitude": {"global": drive["amplitude"]["time_series"]},
+        "rabi_frequency_phase": {"global": drive["phase"]["time_series"]},
+        "detuning": {
+            "global": drive["detuning"]["time_series"],
+            "local": local["time_series"] | {"lattice_site_coefficients": local["pattern"]},
+        },
+    }
+    return {
+        "nshots": 5,
+        "lattice": ahs["setup"]["ahs_register"],
+        "effective_hamiltonian": {"rydberg": fields},
+    }, ahs
+
+
+def test_queras_task_is_read_as_a_program(tmp_path):
+    from bloqade.analog.submission.ir.task_specification import QuEraTaskSpecification
+
+    task, ahs = quera_task()
+    theirs = QuEraTaskSpecification(**task)
+    (tmp_path / "task.json").write_text(theirs.json(by_alias=True))
+    for form in (task, theirs, theirs.dict(), tmp_path / "task.json"):
+        assert as_program(form).ahs == as_program(ahs).ahs
+    with pytest.raises(cam.InputError, match="`task_ir` looks like one"):
+        as_program({"task_ir": task})
+    fields = task["effective_hamiltonian"]["rydberg"]
+    fields["rabi_frequency_phase"]["local"] = fields["detuning"]["local"]
+    with pytest.raises(cam.InputError, match="does not drive, in `rabi_frequency_phase`"):
+        as_program(task)
+
+
+@pytest.mark.filterwarnings("ignore::camera_hw.errors.CameraWarning")
+def test_a_faulty_quera_task_is_refused_or_harmless():
+    for *path, last in paths(quera_task()[0]):
+        for junk in (None, "x", [], {}, 3):
+            task = part = quera_task()[0]
+            for step in path:
+                part = part[step]
+            part[last] = junk
+            try:
+                assert as_program(task).sites_per_copy == 3
+            except cam.InputError as error:
+                assert "damaged" not in str(error)

@@ -7,6 +7,7 @@ import numpy as np
 
 from camera_hw.errors import InputError, printable
 from camera_hw.program.bare import AnyProgram, echoed
+from camera_hw.program.document import ahs_from_task_ir
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots, carrying
@@ -131,23 +132,6 @@ def _task(number: int, kind: str, body: Mapping[str, Any], name: str) -> _Task:
     except InputError as error:
         raise InputError(f"{name}, task {number}: {error}.") from None
     return _Task(number, kind, body, ran.positions, ran.filling, ran)
-
-
-def ahs_from_task_ir(task_ir: Mapping[str, Any]) -> dict[str, Any]:
-    """QuEra's task specification holds the same SI numbers as Braket's document, under other names."""
-    fields = task_ir["effective_hamiltonian"]["rydberg"]
-    names = {"amplitude": "rabi_frequency_amplitude", "phase": "rabi_frequency_phase", "detuning": "detuning"}
-    drive = {
-        ours: {"time_series": fields[theirs].get("global") or fields[theirs]["global_"], "pattern": "uniform"}
-        for ours, theirs in names.items()
-    }
-    shifts = []
-    if local := fields["detuning"].get("local"):
-        shifts = [{"magnitude": {"time_series": local, "pattern": local["lattice_site_coefficients"]}}]
-    return {
-        "setup": {"ahs_register": task_ir["lattice"]},
-        "hamiltonian": {"drivingFields": [drive], "localDetuning": shifts},
-    }
 
 
 def _settings(task: _Task) -> object:
