@@ -80,7 +80,7 @@ def test_a_vacant_site_is_loaded_when_it_is_empty(program):
         (("setup", "ahs_register", "sites", 1, 0), 1e-8, "other positions"),
         (("setup", "ahs_register", "filling", 1), 0, "other sites are filled"),
         (("hamiltonian", "drivingFields", 0, "amplitude", "time_series", "values", 1), 1e6, "Rabi"),
-        (("hamiltonian", "drivingFields", 0, "phase", "time_series", "values", 1), 1, "phase"),
+        (("hamiltonian", "drivingFields", 0, "phase", "time_series", "values", 0), 1, "phase"),
         (("hamiltonian", "drivingFields", 0, "detuning", "time_series", "values", 1), 0.2, "detuning"),
         (("hamiltonian", "localDetuning", 0, "magnitude", "pattern", 0), 0.5, "detuning"),
     ],

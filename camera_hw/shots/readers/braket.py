@@ -21,8 +21,13 @@ _CAMEL = {
     for key in (
         *("braketSchemaHeader", "taskMetadata", "additionalMetadata", "deviceId", "endedAt", "shotMetadata"),
         *("shotResult", "shotStatus", "preSequence", "postSequence", "drivingFields", "localDetuning"),
+        "failureReason",
     )
 }
+
+
+class EmptyResultsError(InputError):
+    """A results file with neither shots nor a program, as a failed task may leave."""
 
 
 def is_braket_result(document: Mapping[str, Any]) -> bool:
@@ -80,6 +85,13 @@ def _read(document: Mapping[str, Any], program: AnyProgram | None, name: str) ->
         notes.append("The results do not echo their program, so every site is taken as meant to be filled.")
     if type(asked := task.get("shots")) is int and asked != len(images):
         notes.append(f"The task asked for {asked} shots, and its results hold {len(images)}.")
+
+    ending = "The task may have failed."
+    if reason := printable(task.get("failureReason") or "", 2000).rstrip("."):
+        ending = f"The results say that the task is {printable(task.get('status') or 'over', 40)}: {reason}."
+        notes.insert(0, ending)
+    if not given and not any(shot.usable for shot in images):
+        raise EmptyResultsError(f"{name} holds no shots and no program. {ending}")
 
     rehearsal = "rehearsal" in str(task.get("id"))
     labels = {"id": "id", "device": "deviceId", "status": "status", "ended_at": "endedAt"}

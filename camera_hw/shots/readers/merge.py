@@ -10,6 +10,10 @@ def merge_shots(parts: Sequence[Shots], *, notes: Sequence[str] = ()) -> Shots:
     """All the shots, in order. `details["tasks"]` holds each part's details, `imaged` and `failed` counts."""
     if not parts:
         raise InputError("There are no shots to merge.")
+    # A task that failed outright need not be of the same program: only its notes count.
+    if 0 < len(measured := [part for part in parts if part.rydberg]) < len(parts):
+        alike = [part for part in parts if part.rydberg or _origin(part) == _origin(measured[0])]
+        notes, parts = [*notes, *(note for part in parts for note in part.notes)], alike
     first = parts[0]
     if any(_origin(part) != _origin(first) for part in parts):
         raise InputError("Shots of different programs or registers cannot be merged. Decode them one by one.")
