@@ -18,15 +18,20 @@ from camera_hw.jobs.model import Job
 from camera_hw.jobs.store import Record, list_jobs
 from camera_hw.program.bare import AnyProgram
 from camera_hw.shots.model import Shots
+from camera_hw.shots.readers.braket import EmptyResultsError
 from camera_hw.shots.readers.merge import merge_shots
 from camera_hw.support.files import read_bytes
 from camera_hw.support.saved import Value
 
-_AHS = "braket.ir.ahs.program"
+_AHS, _DONE = "braket.ir.ahs.program", "COMPLETED"
 
 
 class NoShotsError(RunError):
     """A task has ended, and will never give shots."""
+
+
+class AbsentError(InputError):
+    """There are no results at an S3 address, which is all that S3 shows of a task that failed."""
 
 
 class PendingError(RunError):
@@ -69,47 +74,89 @@ def fetch_shots(address: str, program: AnyProgram | None = None, *, profile: str
     """
     places, jobs = parse_addresses(address), list_jobs()
     parts: dict[str, Shots] = {}
-    gaps, pending = [], []
+    gaps: list[Exception] = []
+    pending = []
     for number, place in enumerate(places, 1):
         try:
             shots = _fetch(place, program, jobs, profile, alone=len(places) == 1)
-        except NoShotsError as error:
-            gaps.append(str(error))
+        except (NoShotsError, AbsentError) as error:
+            gaps.append(error)
         except PendingError as error:
             pending.append(str(error))
         else:  # a task that is named twice, even by ARN and by S3 address, counts once
             numbered = shots.model_copy(update={"details": shots.details | {"task": number}})
             parts.setdefault(shots.details.get("id", str(place)), numbered if len(places) > 1 else shots)
+    notes = list(map(str, gaps))
     if pending or not parts:
-        raise RunError("\n".join([*pending, *gaps]))
-    return merge_shots(list(parts.values()), notes=gaps)
+        only_absent = not pending and all(isinstance(gap, AbsentError) for gap in gaps)
+        raise (InputError if only_absent else RunError)("\n".join([*pending, *notes]))
+    return _merged(parts, notes)
+
+
+def _merged(parts: dict[str, Shots], notes: list[str]) -> Shots:
+    """A task that broke off may have left shots but no program. They are not guessed to be the others'."""
+    known = any(shots.program or shots.bare for shots in parts.values())
+    kept = []
+    for name, shots in parts.items():
+        if known and not (shots.program or shots.bare) and shots.details.get("status", _DONE) != _DONE:
+            notes.append(
+                f"The {len(shots.rydberg)} shots of {printable(name)} are left out, since they do not echo "
+                f"their program: --program takes them in. {shots.notes[0]}"
+            )
+        else:
+            kept.append(shots)
+    return merge_shots(kept, notes=notes)
 
 
 def _fetch(
     place: Address, program: AnyProgram | None, jobs: list[Job], profile: str | None, alone: bool
 ) -> Shots:
     job, index = _stored_task(place, jobs)
-    if job and (path := Record(job).results_path(index)).exists():
-        data, task = read_bytes(path), {"status": job.tasks[index].status}
-        task["failureReason"] = job.tasks[index].reason
-    else:
-        with _service(place, job, profile) as aws:
-            data, task = _download(aws, place, job, index)
-    name = str(place)
-    if program is None:
-        job = job or _owner(jobs, task, read_results(data, None, name))
-        program = Record(job).program() if job else None
-    shots = read_results(data, program, name)
+    data, task = _results(place, job, index, profile)
+    name, broke_off = str(place), task.get("status", _DONE) != _DONE
+    try:
+        if program is None:
+            job = job or _owner(jobs, task, read_results(data, None, name))
+            program = Record(job).program() if job else None
+        shots = read_results(data, program, name)
+    except InputError as error:
+        if broke_off:
+            raise NoShotsError(f"{_ending(place, task)} It left no usable shots: {error}") from None
+        if isinstance(error, EmptyResultsError):
+            raise NoShotsError(str(error)) from None
+        raise
     if not shots.rydberg:
         raise NoShotsError(" ".join([_ending(place, task), "It gave no shots.", *shots.notes]))
-    notes = list(shots.notes)
-    if task.get("status", "COMPLETED") != "COMPLETED":
+    notes, details = list(shots.notes), shots.details
+    if broke_off:
         notes.insert(0, f"{_ending(place, task)} These are the shots that it left.")
+        details = details | {"status": printable(task["status"], 40)}
     if job and len(job.tasks) > 1 and alone:
         notes.append(
             f"Job {job.id} has {len(job.tasks)} tasks. `camera-hw result {job.id}` decodes them all."
         )
-    return shots.model_copy(update={"notes": tuple(notes), "rehearsal": shots.rehearsal or place.rehearsal})
+    rehearsal = shots.rehearsal or place.rehearsal
+    return shots.model_copy(update={"notes": tuple(notes), "details": details, "rehearsal": rehearsal})
+
+
+def _results(
+    place: Address, job: Job | None, index: int, profile: str | None
+) -> tuple[bytes, dict[str, Any]]:
+    """From the store, which remembers a failure for longer than Braket does, or else from the service."""
+    if job:
+        stored, path = job.tasks[index], Record(job).results_path(index)
+        task = {"status": stored.status, "failureReason": stored.reason}
+        if path.exists():
+            return read_bytes(path), task
+        if stored.collected and stored.status != _DONE:
+            raise NoShotsError(f"{_ending(place, task)} It left no results.")
+    with _service(place, job, profile) as aws:
+        try:
+            return _download(aws, place, job, index)
+        except AbsentError:
+            if place.arn or not job:
+                raise
+        return _download(aws, Address(arn=str(job.tasks[index].arn)), job, index)  # which tells why
 
 
 def _stored_task(place: Address, jobs: list[Job]) -> tuple[Job | None, int]:
@@ -159,9 +206,11 @@ def _download(aws: Aws, place: Address, job: Job | None, index: int) -> tuple[by
     try:
         return aws.download(results.bucket, results.key), task
     except ServiceError as error:
-        if error.kind == "missing" and task["status"] != "COMPLETED":
+        if error.kind == "missing" and task["status"] != _DONE:
             raise NoShotsError(f"{_ending(place, task)} It left no results.") from None
-        raise RunError(f"{_ending(place, task)} Its results at {results} cannot be read. {error}") from None
+        # Without s3:ListBucket, S3 answers that an absent object is forbidden.
+        kind = RunError if task["status"] == _DONE else NoShotsError
+        raise kind(f"{_ending(place, task)} Its results at {results} cannot be read. {error}") from None
 
 
 def _ended_task(aws: Aws, place: Address) -> dict[str, Any]:
@@ -172,7 +221,7 @@ def _ended_task(aws: Aws, place: Address) -> dict[str, Any]:
             f"Task {place} ran a {printable(kind, 60)} on {device}. Only the tasks of a Rydberg array "
             "(analog Hamiltonian simulations) can be decoded."
         )
-    if task["status"] not in ("COMPLETED", "FAILED", "CANCELLED"):
+    if task["status"] not in (_DONE, "FAILED", "CANCELLED"):
         position = task.get("queueInfo", {}).get("position")
         queue = f", at position {printable(position, 20)}" if position not in (None, "None") else ""
         raise PendingError(
@@ -180,6 +229,8 @@ def _ended_task(aws: Aws, place: Address) -> dict[str, Any]:
             "Try again when it has ended."
         )
     if not (task.get("outputS3Bucket") and task.get("outputS3Directory")):
+        if task["status"] != _DONE:
+            raise NoShotsError(f"{_ending(place, task)} It left no results.")
         raise RunError(f"{_ending(place, task)} Braket does not say where its results are. Try again.")
     return task
 
@@ -190,7 +241,7 @@ def _object(aws: Aws, place: Address) -> bytes:
     except ServiceError as error:
         if error.kind != "missing":
             raise RunError(f"{place} cannot be read. {error}") from None
-        raise InputError(
+        raise AbsentError(
             f"There is nothing at {place} ({error.code}). Give one task's results.json or its folder, which "
             "is named after the task. A task that has not completed may have none: its ARN tells its state."
         ) from None

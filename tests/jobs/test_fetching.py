@@ -208,3 +208,59 @@ def test_the_remote_list_pages_past_other_peoples_tasks(stub, cli, program):
     (listed,) = cli("jobs", "--remote", "--json").json["jobs"]
     assert listed["address"].split(",") == [task.arn for task in job.tasks]
     assert cli("jobs", "--profile", "lab").code == 2
+
+
+def leaves_no_folder(stub, task):
+    del task["outputS3Directory"]
+
+
+def leaves(**document):
+    return lambda stub, task: stub.objects.update({stub.key(task): document})
+
+
+def is_forbidden(stub, task):
+    stub.faults["download"] = [None, s3_error(403, "AccessDenied", "No")]
+
+
+IMAGES = {"preSequence": [1], "postSequence": [1]}
+
+
+@pytest.mark.parametrize("given", [False, True])
+@pytest.mark.parametrize(
+    "remains",
+    [
+        leaves_no_folder,
+        is_forbidden,
+        leaves(taskMetadata={}, measurements=None, additionalMetadata=None),
+        leaves(taskMetadata={}, measurements=[{"shotMetadata": {"shotStatus": "Failure"}}]),
+        leaves(
+            taskMetadata={}, measurements=[{"shotMetadata": {"shotStatus": "Success"}, "shotResult": IMAGES}]
+        ),
+        leaves(error="something else"),
+    ],
+    ids=["no folder", "forbidden", "empty", "failed shots", "no echo", "no results"],
+)
+def test_whatever_a_failed_task_left_the_others_shots_and_its_reason_are_kept(stub, program, remains, given):
+    arns = ",".join(task.arn for task in cam.submit(program, shots=2500, max_cost=26).tasks)
+    shutil.rmtree(home())
+    stub.finish(stub.tasks[1], "FAILED", failureReason="No laser")
+    remains(stub, stub.tasks[1])
+    shots = fetch_shots(arns, program if given else None)
+    assert len(shots.rydberg) == 1500 and "task-1 is FAILED: No laser" in shots.notes[0]
+
+
+def test_so_they_are_by_s3_address_and_after_braket_has_forgotten(stub, program):
+    job = cam.submit(program, shots=1500, max_cost=16)
+    folders = ",".join(f"s3:/{stub.key(task)}" for task in stub.tasks)
+    stub.finish(stub.tasks[0], "FAILED", failureReason="No laser")
+    assert "FAILED: No laser" in fetch_shots(folders).notes[0]
+    cam.job_status(job)
+    first = stub.tasks[0]
+    stub.tasks.clear()
+    assert "FAILED: No laser" in fetch_shots(",".join(task.arn for task in job.tasks)).notes[0]
+    shutil.rmtree(home())
+    shots = fetch_shots(folders)
+    assert len(shots.rydberg) == 500 and "nothing at s3://" in shots.notes[0]
+    stub.objects[stub.key(first)] = {"taskMetadata": {"status": "FAILED", "failureReason": "No laser"}}
+    shots = fetch_shots(folders)
+    assert len(shots.rydberg) == 500 and "FAILED: No laser" in shots.notes[0]
