@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from camera_hw.circuit.words import assignment
-from camera_hw.decoding.propagation import NO_SEARCH, inputs_left, propagation_of
+from camera_hw.decoding.propagation import inputs_left, no_search, propagation_of
 from camera_hw.decoding.summary import aligned
 from camera_hw.errors import printable, warn
 from camera_hw.layout.model import Layout
@@ -41,7 +41,7 @@ def describe_layout(layout: Layout, path: Path) -> Description:
 def describe_program(program: Program, path: Path) -> Description:
     found, ground, device = margins(program), ground_state(program), program.device
     circuit, spread = program.layout.circuit, propagation_of(program.query)
-    notes = [NO_SEARCH] * spread.decides
+    notes = no_search(spread)
     shots, best = device.limits.shots_max, ceiling(program)
     if doubt := best.warning(shots, program.copies):
         warn(doubt)

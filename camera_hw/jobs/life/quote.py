@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Unpack
 
-from camera_hw.decoding.propagation import NO_SEARCH, propagation_of
+from camera_hw.decoding.propagation import no_search, propagation_of
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError, printable
 from camera_hw.jobs.aws.address import DEFAULT_PREFIX, s3_location
@@ -195,8 +195,8 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
     lowest = None if isinstance(program, BareProgram) else ground_state(program)
     if lowest and not lowest.optimal:
         notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
-    if not isinstance(program, BareProgram) and propagation_of(program.query).decides:
-        notes.append(NO_SEARCH)
+    if not isinstance(program, BareProgram):
+        notes += no_search(propagation_of(program.query))
     if idle := idle_local_field(program):
         notes.append(idle)
     if program.device.fit and program.device.fit.emulated:
