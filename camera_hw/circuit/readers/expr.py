@@ -3,33 +3,39 @@
 import re
 
 from camera_hw.circuit.draft import Draft, Names, Net, quoted
-from camera_hw.circuit.netlist import Op
 from camera_hw.circuit.readers.formula import Syntax, formula
 
 _NAME = r"[^\W\d]\w*+(?:\[\d+\])?"
-_TOKEN = re.compile(rf"({_NAME})|(&&|\|\||[=!]=|\w+|\S)")
-_TARGET = re.compile(rf"\s*({_NAME})\s*=(?!=)")
+_TOKEN = re.compile(rf"({_NAME})|(&&|\|\||[=!]=|<?[-=]>|>>|<<|\w+|\S)")
+_TARGET = re.compile(rf"\s*({_NAME})\s*=(?![=>])")
 
-# How tightly each operator binds: the order of C, Python and Verilog.
-_OPERATORS: dict[str, tuple[int, Op]] = {
-    "or": (1, "OR"),
-    "||": (1, "OR"),
-    "xor": (2, "XOR"),
-    "and": (3, "AND"),
-    "&&": (3, "AND"),
-    "not": (4, "NOT"),
-    "|": (5, "OR"),
-    "^": (6, "XOR"),
-    "&": (7, "AND"),
-    "~": (8, "NOT"),
-    "!": (8, "NOT"),
-}
-_CONSTANTS = {"0": 0, "1": 1, "false": 0, "true": 1}
+# The spellings of each operator, from the loosest to the tightest: the order of C, Python and Verilog.
+_LEVELS = (
+    ("EQUIVALENT", "↔ ⇔ ⟷ ⟺ ≡ <-> <=>"),
+    ("IMPLIES", "→ ⇒ ⟶ ⟹ -> =>"),
+    ("OR", "or ||"),
+    ("XOR", "xor"),
+    ("AND", "and &&"),
+    ("NOT", "not"),
+    ("OR", "| ∨"),
+    ("XOR", "^ ⊕ ⊻"),
+    ("AND", "& ∧"),
+    ("NOT", "~ ! ¬"),
+)
+_OPERATORS = {word: (rank, op) for rank, (op, words) in enumerate(_LEVELS, 1) for word in words.split()}
+_CONSTANTS = {"0": 0, "1": 1, "false": 0, "true": 1, "⊥": 0, "⊤": 1}
+_FUNCTIONS = ("And", "Or", "Not", "Xor", "Nand", "Nor", "Xnor", "Implies", "Equivalent", "ITE")  # sympy's
 _SYNTAX = Syntax(
     _TOKEN,
     _OPERATORS,
     _CONSTANTS,
-    "An expression is made of names, 0, 1, brackets and the operators ~ & ^ |.",
+    "An expression is made of names, 0, 1, brackets, the operators ~ & ^ | -> <-> and the functions "
+    f"{', '.join(_FUNCTIONS)}.",
+    {name.upper() for name in _FUNCTIONS},
+)
+# Signs of a logician's or sympy's spelling. Some are known only so as to be refused by name.
+LOGIC = re.compile(
+    rf"[¬→↔←⇐-⇔⟵-⟺∀-⋿]|[-=>]>|<<|\b({'|'.join(_FUNCTIONS)})\s*[(\[]|\w\(.*,.*\)$", re.IGNORECASE
 )
 
 

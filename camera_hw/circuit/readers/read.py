@@ -71,7 +71,8 @@ _PATH_MARK = re.compile(r"[./\\]")
 
 def is_expression(source: str) -> bool:
     """Whether a CIRCUIT argument is a Boolean expression. Anything that looks like a path is not."""
-    return bool(_OPERATOR.search(source)) and not _PATH_MARK.search(source) and not os.path.lexists(source)
+    logical = _OPERATOR.search(source) or expr.LOGIC.search(source)
+    return bool(logical) and not _PATH_MARK.search(source) and not os.path.lexists(source)
 
 
 @typed
