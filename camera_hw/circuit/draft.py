@@ -37,13 +37,19 @@ _CEILING: ContextVar[Ceiling | None] = ContextVar("ceiling", default=None)
 
 
 @contextmanager
-def reading_up_to(ceiling: Ceiling) -> Iterator[None]:
+def reading_up_to(ceiling: Ceiling | None) -> Iterator[None]:
     """Hold every draft that is begun inside to the ceiling, whichever reader begins it."""
     token = _CEILING.set(ceiling)
     try:
         yield
     finally:
         _CEILING.reset(token)
+
+
+def gate_limit() -> int:
+    """The most gates that a draft begun now may have."""
+    ceiling = _CEILING.get()
+    return ceiling.gates if ceiling else MAX_GATES
 
 
 def quoted(text: object) -> str:

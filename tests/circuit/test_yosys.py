@@ -17,7 +17,7 @@ from camera_hw.errors import CameraWarning, InputError
 from tests.circuit.random_verilog import batch, values
 from tests.circuit.tables import table_of, tables
 
-pytestmark = pytest.mark.filterwarnings("ignore:Yosys compiles itself")
+pytestmark = pytest.mark.filterwarnings("ignore:Yosys compiles itself", "ignore:.*vector literal")
 
 EVERYDAY = Path(__file__).parent / "everyday_verilog"
 EXPECTED = json.loads((EVERYDAY / "expected.json").read_text())
@@ -46,8 +46,13 @@ def no_yosys(monkeypatch):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_everyday_files(name):
-    circuit, expected = read_circuit(EVERYDAY / name), EXPECTED[name]
+def test_everyday_files(name, loaded):
+    expected = EXPECTED[name]
+    if "refuse" in expected:
+        with pytest.raises(InputError, match=expected["says"]):
+            read_circuit(EVERYDAY / name)
+        return
+    circuit = read_circuit(EVERYDAY / name)
     assert (list(circuit.inputs), list(circuit.outputs)) == (expected["inputs"], expected["outputs"])
     assert tables(circuit) == expected["truth_tables"]
 
@@ -135,10 +140,10 @@ def test_a_design_of_many_files_and_features(folder):
         ("always @* y = 3 / a;", r"x or z .* a\[0\]=0 a\[1\]=0"),
         ("always @* y = b ? a[0] : 1'bz;", "x or z"),
         ("wire t = a + 1; assign t = 0; always @* y = t;", "'t' is driven twice"),
-        ("always @* y = a +* b;", "syntax error"),
+        ("always @* y = a +* b;", "expected"),
     ],
 )
-def test_faults_come_back_with_the_users_file_and_line(body, cause):
+def test_faults_come_back_with_the_users_file_and_line(body, cause, loaded):
     with pytest.raises(InputError, match=f"^m.v, line 2: .*{cause}"):
         parse_circuit(module(body), name="m.v")
 
@@ -159,15 +164,16 @@ def test_files_outside_the_designs_folder_are_not_read(line, folder):
         read_circuit("design/m.v")
 
 
-def test_a_doubtful_design_is_read_with_yosys_s_warning():
-    with pytest.warns(CameraWarning, match="line 2: .*'t' is implicitly declared"):
-        assert tables(parse_circuit(module("assign t = a + 1, y = t;", "y"))) == {"y": "10101010"}
+@pytest.mark.parametrize("value", ["a + 1", "~a", "b ? a : 0"])
+def test_a_word_on_an_undeclared_net_is_refused(value):
+    with pytest.raises(InputError, match="line 2: 't' is not declared"):
+        parse_circuit(module(f"assign t = {value}, y = t;", "y"))
 
 
-def test_an_endless_loop_meets_the_time_limit(monkeypatch):
-    monkeypatch.setattr(process, "TIME_LIMIT", 0.5)
-    with pytest.raises(InputError, match=r"limit of 0.5 s"):
-        parse_circuit(module("integer i; always @* for (i = 0; i < 1; i = i) y = b;"))
+def test_the_time_limit_is_kept(monkeypatch):
+    monkeypatch.setattr(process, "TIME_LIMIT", 0.01)
+    with pytest.raises(InputError, match=r"limit of 0.01 s"):
+        parse_circuit(module("always @* y = b;"))
 
 
 def test_a_first_start_is_announced(monkeypatch, tmp_path):
@@ -222,7 +228,7 @@ def test_json_as_people_export_it():
     script = """read_verilog m.v; proc; write_json -aig words.json
         synth -flatten -noabc -top m -run :fine; write_json -compat-int coarse.json
         synth -noabc; write_json gates.json; abc -lut 3; write_json luts.json"""
-    written = process.run("script s.ys", {"m.v": text.encode(), "s.ys": script.encode()}, "m.v").written
+    written = process.run(script, {"m.v": text.encode()}, "m.v").written
     expected = {f"y[{k}]": table_of(lambda a0, a1, b, k=k: 4 * a1 + 2 * a0 + b >> k, 3) for k in range(3)}
     assert len(written) == 4
     for name, content in written.items():

@@ -36,3 +36,11 @@ def test_equiv_takes_a_top_for_each_side(camera):
 def test_a_yosys_netlist_is_not_taken_for_a_layout(camera):
     netlist = Path(__file__).parents[1] / "circuit" / "everyday_verilog" / "yosys-sum.json"
     assert camera("solve --backend exact --json --pin total[2]=1", str(netlist)).json["verdict"] == "sat"
+
+
+def test_a_behavioural_design_is_solved(camera):
+    design = Path(__file__).parents[1] / "circuit" / "everyday_verilog" / "package-import.sv"
+    outcome = camera("solve --shots 200 --seed 1 --json", str(design))
+    assert outcome.status == 0
+    (witness,) = outcome.json["witnesses"]
+    assert witness["inputs"] == {"dial[0]": 1, "dial[1]": 0, "dial[2]": 1}

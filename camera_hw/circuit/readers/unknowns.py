@@ -1,19 +1,20 @@
 """Verilog's x and z: harmless where no input lets them reach an output, and refused otherwise."""
 
+from collections.abc import Callable, Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from typing import NamedTuple
 
 from camera_hw.circuit.draft import UNKNOWN, Draft, Driver, Net, quoted
 from camera_hw.circuit.netlist import FOLDS
-from camera_hw.errors import printable
+from camera_hw.errors import InputError, printable
 
 MAX_CONFLICTS = 100_000
 
-_MEND = (
-    "Give it a value of 0 or 1 there. An x also comes from a division by 0, a negative power and an index "
-    "out of range."
-)
+_MEND = "Give it a value of 0 or 1 there. An x also comes from a division by 0 and an index out of range."
+
+
+_Causes = Mapping[Net, Callable[[], InputError]]
 
 
 class _Rails(NamedTuple):
@@ -23,10 +24,12 @@ class _Rails(NamedTuple):
     high: int
 
 
-def settle_unknowns(draft: Draft) -> None:
+def settle_unknowns(draft: Draft, causes: _Causes | None = None, cleared: Collection[Net] = ()) -> None:
     """Prove that no output is ever x, in three-valued logic. Any value will then do for x, and it gets 0.
 
-    The solver is asked only about x, and nothing that it finds goes into the circuit.
+    The solver is asked only about x, and nothing that it finds goes into the circuit. `causes` has the
+    refusals for copies of x that stand for something else, such as a latch. The buffers in `cleared` turn
+    an x into 0.
     """
     if not any(UNKNOWN in driver.operands for _, driver in draft.gates()):
         return
@@ -36,17 +39,22 @@ def settle_unknowns(draft: Draft) -> None:
     except CycleError:
         order = []  # finishing the draft reports the loop or the x
     if order:
-        _refuse_if_reached(draft, drivers, order)
+        _refuse_if_reached(draft, drivers, order, causes or {}, cleared)
         draft.drive(UNKNOWN, "CONST0")
 
 
-def _refuse_if_reached(draft: Draft, drivers: dict[Net, Driver], order: list[Net]) -> None:
+def _refuse_if_reached(
+    draft: Draft, drivers: dict[Net, Driver], order: list[Net], causes: _Causes, cleared: Collection[Net]
+) -> None:
     from pysat.solvers import Glucose4
 
     formula = _Formula()
     rails: dict[Net, _Rails] = {}
     for net in order:
-        if net in drivers:
+        if net in cleared:
+            high = rails[drivers[net].operands[0]].high
+            rails[net] = _Rails(-high, high)
+        elif net in drivers:
             rails[net] = formula.gate(drivers[net], rails)
         else:
             literal = next(formula.variables)
@@ -65,6 +73,8 @@ def _refuse_if_reached(draft: Draft, drivers: dict[Net, Driver], order: list[Net
     output = net = next(name for name in doubtful if holds.isdisjoint(rails[name]))
     line = 0
     while net != UNKNOWN:
+        if net in causes:
+            raise causes[net]()
         line = drivers[net].line or line
         net = next(
             n for n in drivers[net].operands if rails[n].low != -rails[n].high and holds.isdisjoint(rails[n])

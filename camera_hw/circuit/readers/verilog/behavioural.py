@@ -1,4 +1,4 @@
-"""Verilog beyond gates: gather the files, mark the top module, and let Yosys make the gates."""
+"""Verilog beyond gates: gather the files, name the top module, and let Yosys elaborate it."""
 
 import os
 import re
@@ -7,8 +7,9 @@ from pathlib import Path
 from camera_hw.circuit.draft import Draft, quoted, refusal
 from camera_hw.circuit.readers.hierarchy import choose_top
 from camera_hw.circuit.readers.verilog.outline import outline, without_comments, without_test_benches
-from camera_hw.circuit.readers.yosys.gates import Place
-from camera_hw.circuit.readers.yosys.synthesis import TOP_MARK, Failure, synthesise
+from camera_hw.circuit.readers.verilog.respell import respelled
+from camera_hw.circuit.readers.verilog.slang import Unreadable, elaborate
+from camera_hw.circuit.readers.yosys.gates import Place, read_gates
 from camera_hw.errors import InputError, printable
 from camera_hw.support.files import decode_text, read_bytes
 
@@ -22,21 +23,20 @@ _PLACE = re.compile(r"file(\d+)\.v:(\d+)")
 def parse(text: str, source: str, top: str | None, folder: Path | None) -> Draft:
     files = _Files(source, folder, top)
     files.add(text, source, folder)
-    files.mark_top()
-    content = {f"file{k}.v": text.encode(errors="replace") for k, text in enumerate(files.texts)}
+    top = files.name_top()
+    texts = [respelled(text) for text in files.texts]
     failures = []
     # Many a .v file holds SystemVerilog, and some use its keywords, such as `bit`, as names.
-    for dialect in ("-sv", ""):
+    for standard in ("1800-2023", "1364-2005"):
         try:
-            load = f"read_verilog {dialect} -defer -mem2reg -icells -noblackbox file0.v"
-            return synthesise(load, content, source, files.locate)
-        except Failure as failure:
+            return read_gates(elaborate(texts, top, standard, files.locate), source, files.locate)
+        except Unreadable as failure:
             if missing := re.search(r"missing(\d+)", str(failure)):
                 raise files.missing.get(int(missing[1]), failure) from None
             failures.append(failure)
-            if "syntax error" not in str(failure):
+            if "expected" not in str(failure):
                 break
-    raise max(failures, key=lambda failure: ("syntax error" not in str(failure), failure.line))
+    raise max(failures, key=lambda failure: failure.line)
 
 
 class _Files:
@@ -87,7 +87,7 @@ class _Files:
             self.add(text + "\n", source, shown.parent)
         return self._numbers[path]
 
-    def mark_top(self) -> None:
+    def name_top(self) -> str:
         outlines = [[s for s in outline(text) if s.name not in self._benches] for text in self.texts]
         spans = [span for found in outlines for span in found]
         if not spans and self.missing:
@@ -101,10 +101,11 @@ class _Files:
         rivals = spans if self._top is not None else [s for s in outlines[0] if s.name not in used] or spans
         lines = {span.name: span.line if span in outlines[0] else 0 for span in rivals}
         top = choose_top(lines, used, [s.name for s in rivals if s.marked_top], self._top, self._source)
-        for number, found in enumerate(outlines):
-            for start in reversed([span.start for span in found if span.name == top]):
-                text = self.texts[number]
-                self.texts[number] = f"{text[:start]}(* {TOP_MARK} *) {text[start:]}"
+        if re.fullmatch(r"[A-Za-z_][\w$]*", top, re.ASCII):
+            return top
+        # An escaped name may hold anything, so it stands in no command.
+        self.texts = [re.sub(rf"\\{re.escape(top)}(?=\s)", "camera_hw_top", text) for text in self.texts]
+        return "camera_hw_top"
 
     def locate(self, text: str) -> Place:
         for number, line in _PLACE.findall(text):

@@ -11,7 +11,7 @@ from camera_hw.circuit.netlist import Op
 from camera_hw.circuit.readers.hierarchy import Instance, Module, choose_top, flatten, library_cell
 from camera_hw.circuit.readers.unknowns import settle_unknowns
 from camera_hw.circuit.readers.verilog.bits import Scope
-from camera_hw.circuit.readers.verilog.expressions import MAX_NESTING, Constant, Expression
+from camera_hw.circuit.readers.verilog.expressions import MAX_NESTING, Constant, Expression, Reference
 from camera_hw.circuit.readers.verilog.modules import Assignment, Definition, Use, parse_modules
 from camera_hw.circuit.readers.verilog.tokens import Tokens
 
@@ -71,6 +71,7 @@ class _Design:
                 draft.line = statement.line
                 if isinstance(statement, Assignment):
                     targets = scope.targets(statement.target)
+                    _check_declared(statement, definition, scope, draft)
                     for net, value in zip(
                         targets, scope.assigned(statement.value, len(targets)), strict=True
                     ):
@@ -153,6 +154,24 @@ def _primitive(use: Use, scope: Scope, draft: Draft) -> None:
     for row in zip(*columns, strict=True):
         for output in row[:split]:
             draft.drive(output, cast(Op, use.kind.upper()), row[split:])
+
+
+def _check_declared(statement: Assignment, definition: Definition, scope: Scope, draft: Draft) -> None:
+    """A net with no declaration has one bit. Netlists rely on that, but it would cut a word short."""
+    target, value = statement.target, statement.value
+    if isinstance(target, Reference) and target.name not in definition.signals and _is_word(value, scope):
+        raise draft.error(f"{quoted(target.name)} is not declared. Declare it, or correct its spelling.")
+
+
+def _is_word(node: Expression, scope: Scope) -> bool:
+    """Whether it is wider than a bit, other than by a plain 0 or 1."""
+    if isinstance(node, Constant):
+        return "1" in node.digits[:-1]
+    if scope.measure(node)[0] == 1:
+        return False
+    if isinstance(node, Reference) or node.symbol == "{":
+        return True
+    return any([_is_word(operand, scope) for operand in node.operands[node.symbol == "?" :]])  # noqa: C419
 
 
 def _check_width(node: Expression, wanted: int, what: str, scope: Scope, draft: Draft) -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from camera_hw.circuit.draft import quoted
 from camera_hw.circuit.readers.verilog.tokens import Tokens
+from camera_hw.errors import warn
 
 MAX_NESTING = 10_000
 MAX_WIDTH = 1 << 16
@@ -172,12 +173,17 @@ class Expressions:
         if not size and len(bits.lstrip("0")) > 32 - signed:  # tools disagree on what these mean
             raise self._tokens.error(f"{quoted(text)} is too large for a number with no size. Give it one.")
         width = self._check_width(int(size or 32))
+        if "1" in bits[:-width]:
+            warn(str(self._tokens.error(f"{quoted(text)} does not fit its size, so its top bits are lost.")))
         self._tokens.take()
         return Constant(bits.rjust(width, "x" if bits[0] == "x" else "0")[-width:], signed)
 
     def _index(self, depth: int = 0) -> int:
         if self._tokens.accept("-"):
-            return -self._integer(self._operand(depth + 1))
+            value = self._operand(depth + 1)
+            if isinstance(value, Constant) and not (value.signed and value.digits[0] == "0"):
+                raise self._tokens.unsupported("minus an unsigned or negative number")  # which wraps round
+            return -self._integer(value)
         return self._integer(self.parse(0, depth + 1))
 
     def _integer(self, value: Expression) -> int:

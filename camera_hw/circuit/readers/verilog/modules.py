@@ -169,7 +169,7 @@ class _Parser:
         while more:
             if tokens.next in ("parameter", "localparam"):
                 tokens.take()
-            if tokens.next in ("[", "signed", "real", "integer"):
+            if tokens.next in ("[", "signed", "unsigned", "real", "integer"):
                 raise tokens.unsupported("a parameter with a range or a type")
             name = tokens.name()
             if name in self._expressions.parameters or name in self._expressions.nets:

@@ -12,6 +12,12 @@ _INSTANCE = re.compile(rf"(?<![\w$.`\\])({_NAME})(?=\s*+(?:#|`?{_NAME}\s*+[(\[])
 _NO_PORTS = re.compile(r"\s*+(?:#\s*+\((?:[^()]|\([^()]*+\))*+\)\s*+)?(?:\(\s*+\)\s*+)?;")
 _SIMULATION = re.compile(r"\$(?:finish|stop|monitor|dumpvars)\b|#\s*+\d")
 _MARKED = re.compile(r"\(\*(?:[^*]*,)?\s*top\s*(=\s*(32'd)?1\s*)?(,[^*]*)?\*\)\s*(\(\*[^*]*\*\)\s*)*\Z")
+_NESTING = re.compile(
+    r"(?P<opens>\(|\b(?:begin|case[xz]?)\b)|(?:(?P<closes>\)|\bend(?:case)?\b)|;)(?=(?P<more>\s*else\b)?)"
+)
+_LOOP = re.compile(
+    r"\b(?:while|forever)\b|\bfor\s*\((?:[^;=]*?(?P<counter>[\w$]++)\s*=[^;]*;[\s(]*(?P=counter)\s*[<>!])?"
+)
 
 
 class Span(NamedTuple):
@@ -33,6 +39,28 @@ def blanked(text: str) -> str:
 def without_comments(text: str, keep: str = "\\") -> str:
     """The text with blanks for its comments, and for its strings unless `keep` has a quotation mark."""
     return _ASIDE.sub(lambda match: match[0] if match[0][0] in keep else blanked(match[0]), text)
+
+
+def statement(code: str, start: int) -> str:
+    """The procedural statement that begins at `start`, in text without comments."""
+    depth = 0
+    for match in _NESTING.finditer(code, start):
+        depth += bool(match["opens"]) - bool(match["closes"])
+        if depth <= 0 and match[0] != ")" and not match["more"]:
+            return code[start : match.end()]
+    return code[start:]
+
+
+def loops_are_counted(text: str) -> bool:
+    """Whether each loop compares a counter that only its own header sets. Others may never end."""
+    code = without_comments(text)
+    for loop in _LOOP.finditer(code):
+        if not loop["counter"]:
+            return False
+        body = statement(code, loop.start()).split(";", 2)[-1].partition(")")[2]
+        if re.search(rf"(?<![\w$.]){re.escape(loop['counter'])}\s*=(?!=)", body):
+            return False
+    return True
 
 
 def outline(text: str) -> list[Span]:

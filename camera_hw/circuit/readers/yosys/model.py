@@ -10,6 +10,19 @@ from camera_hw.support.files import parse_json
 
 Bit = StrictInt | Literal["0", "1", "x", "z"]  # a number stands for a net
 
+# Cells that compute nothing. Those for ports only repeat what the module's own list says.
+_NOTES = {
+    "$scopeinfo",
+    "$input_port",
+    "$output_port",
+    "$public",
+    "$print",
+    "$check",
+    "$assert",
+    "$assume",
+    "$cover",
+}
+
 
 class Attributed(BaseModel):
     attributes: dict[str, Any] = {}
@@ -39,6 +52,13 @@ class Cell(Attributed):
     port_directions: dict[str, str] = {}
     connections: dict[str, list[Bit]]
 
+    def flag(self, parameter: str) -> bool:
+        return "1" in str(self.parameters.get(parameter, ""))
+
+    @property
+    def signed(self) -> bool:
+        return self.flag("A_SIGNED") and ("B" not in self.connections or self.flag("B_SIGNED"))
+
 
 class Module(Attributed):
     ports: dict[str, Port] = {}
@@ -62,9 +82,12 @@ def parse_modules(text: str, source: str) -> dict[str, Module]:
     if '"models"' in text:  # `write_json -aig` numbers its nodes in comments
         text = re.sub(r"(?m)^ */\* *\d+ \*/", "", text)
     try:
-        return _Netlist.model_validate(parse_json(text, source)).modules
+        modules = _Netlist.model_validate(parse_json(text, source)).modules
     except ValidationError as error:
         fault = error.errors()[0]
         where = quoted("/".join(map(str, fault["loc"][-4:])) or "the top level")
         cause = f"this is not a netlist as Yosys's `write_json` writes it ({where}: {fault['msg']})."
         raise refusal(source, 0, cause) from None
+    for module in modules.values():
+        module.cells = {name: cell for name, cell in module.cells.items() if cell.type not in _NOTES}
+    return modules
