@@ -1,5 +1,6 @@
 """Bloqade's Python emulator and Braket's local simulator, seeded and with their memory checked first."""
 
+import math
 import signal
 import threading
 import warnings
@@ -17,6 +18,7 @@ from camera_hw.backends.emulator.plan import SMALL_REGISTER, USE_MPS, make_plan
 from camera_hw.backends.handoff import to_bloqade, to_braket
 from camera_hw.backends.pulse import detuning_range, peak_rabi
 from camera_hw.backends.samples import Samples
+from camera_hw.backends.shape import shape_of
 from camera_hw.device.interactions import interactions
 from camera_hw.errors import InputError, RunError, printable, warn
 from camera_hw.program.hamiltonian import Hamiltonian, Series
@@ -72,7 +74,11 @@ def sample_braket(
     accuracy: str = "standard",
 ) -> Samples:
     radius, states = _subspace("braket-local", hamiltonian, c6, accuracy)
-    atoms, slices = len(hamiltonian.sites), _BRAKET_SLICES[accuracy]
+    atoms, shape = len(hamiltonian.sites), shape_of(hamiltonian)
+    # It holds each field at its value at one end of a slice, which only an anneal forgives.
+    slices = _BRAKET_SLICES[accuracy] * (
+        1 if shape.anneal else math.ceil(shape.pace * hamiltonian.duration / 16)
+    )
     # It lists all 2^N strings before it filters them, and keeps the state of every slice twice over.
     needed = 2**atoms * (80 + atoms) + states * (32 * slices + 150 * atoms) + shots * 2000
     _check_size("braket-local", needed, 2**atoms, hamiltonian, c6)

@@ -1,11 +1,13 @@
 """The noise-free distribution at the end of any pulse. Safe to call from several threads at once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
+from camera_hw.backends import memory
 from camera_hw.backends.emulator.basis import Basis
 from camera_hw.backends.emulator.plan import Plan, compile_kernels, make_plan, runs_that_fit
 from camera_hw.backends.emulator.shared import run_shared
@@ -18,6 +20,16 @@ from camera_hw.support.workers import usable_cores
 
 LARGE_BASIS = 3e6  # states, above which the error is estimated on parts of the register
 _PART = 1 / 32  # of the states, at most
+# An estimate above this asks for a finer solve. An anneal's estimate lies further above its real error.
+_TOLERANCE = {"fast": 0.015, "standard": 0.01, "high": 0.003}
+_ANNEAL_TOLERANCE = {"fast": 0.06, "standard": 0.02, "high": 0.006}
+_FINEST = 5
+# The most work, in bytes of the solve times its steps, of a finer solve: some 20 s, and 0.1 s for an anneal.
+_WORK, _ANNEAL_WORK = 2e11, 1e9
+_NOISY_SOLVES = 16
+_MARGIN = 2  # an error of second order in the step is about twice the distance to the coarser run
+_CHANCE = 0.03  # for errors of the step that happen to be the same in both runs
+_ROUNDING = 1e-7  # the error of single precision, for each step
 
 
 @dataclass(frozen=True)
@@ -58,29 +70,84 @@ def evolve(
     threads: int | None = None,
     estimate_error: bool = True,
 ) -> Distribution:
-    """Solve the Schrödinger equation from all atoms in the ground state.
-
-    The error estimate is the distance to a second, coarser run. That would double the time of a large
-    register, so there it is taken on two parts, and the larger is scaled up by the number of atoms.
-    """
-    plan = make_plan(hamiltonian, c6, accuracy)
-    compile_kernels()
-    threads, states = threads or usable_cores(), plan.cut.survey()[0]
-    runs_that_fit(plan, fewest=2 if estimate_error and states <= LARGE_BASIS else 1)
-    whole = hamiltonian, plan
+    """Solve the Schrödinger equation from all atoms in the ground state."""
+    plans = _ever_finer(hamiltonian, c6, accuracy, refine=True, solves=1)
+    threads = threads or usable_cores()
+    if estimate_error:
+        return _settle(hamiltonian, c6, plans, accuracy, threads)[1]
+    runs_that_fit(plan := next(plans))
     with progress.task("Emulating", 1) as advance:
-        if not estimate_error:
-            return Distribution.of(_solve_all([whole], c6, threads, advance, 1)[0])
+        return Distribution.of(_solve_all([(hamiltonian, plan)], c6, threads, advance, 1)[0])
+
+
+def plan_for_noise(hamiltonian: Hamiltonian, c6: float, accuracy: str) -> Plan:
+    """Realisations have no error estimate, so their plan is first tried without noise."""
+    plans = _ever_finer(hamiltonian, c6, accuracy, refine=False, solves=_NOISY_SOLVES)
+    first = next(plans)
+    if not (second := next(plans, None)):
+        return first
+    return _settle(hamiltonian, c6, chain([first, second], plans), accuracy, 1)[0]
+
+
+def _ever_finer(
+    hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: bool, solves: int
+) -> Iterator[Plan]:
+    """The plan that was asked for, and then finer ones as long as that many `solves` are affordable."""
+    plan = make_plan(hamiltonian, c6, accuracy, refine=refine)
+    compile_kernels()
+    yield plan
+    for finer in range(1, _FINEST + 1):
+        plan = make_plan(hamiltonian, c6, accuracy, refine=refine, finer=finer)
+        needed = plan.cut.survey()[1]
+        work = needed * hamiltonian.freeze_time / plan.longest_step
+        if work > (_ANNEAL_WORK if plan.shape.anneal else _WORK / solves):
+            return
+        if 2 * needed > memory.available_bytes():
+            return
+        yield plan
+
+
+def _settle(
+    hamiltonian: Hamiltonian, c6: float, plans: Iterable[Plan], accuracy: str, threads: int
+) -> tuple[Plan, Distribution]:
+    """The first of the `plans` whose error is within the tolerance, or else the last."""
+    for plan in plans:
+        final = _solve_with_error(hamiltonian, c6, plan, threads)
+        if (final.error or 0) <= (_ANNEAL_TOLERANCE if plan.shape.anneal else _TOLERANCE)[accuracy]:
+            break
+    return plan, final
+
+
+def _solve_with_error(hamiltonian: Hamiltonian, c6: float, plan: Plan, threads: int) -> Distribution:
+    """The error estimate rests on the distance to a second, coarser run.
+
+    That would double the time of a large register, so there it is taken on two parts, and the larger is
+    scaled up by the number of atoms.
+    """
+    whole, states = (hamiltonian, plan), plan.cut.survey()[0]
+    runs_that_fit(plan, fewest=2 if states <= LARGE_BASIS else 1)
+    with progress.task("Emulating", 1) as advance:
         if states <= LARGE_BASIS:
             fine, coarse = _solve_all([whole, (hamiltonian, plan.coarser())], c6, threads, advance, 1)
-            error = _distance(fine, coarse)
+            distance = _distance(fine, coarse)
             del coarse
         else:
-            error = _error_of_parts(hamiltonian, c6, plan, _PART * states, threads, advance)
+            distance = _error_of_parts(hamiltonian, c6, plan, _PART * states, threads, advance)
             (fine,) = _solve_all([whole], c6, threads, advance, 1 - 4 * _PART)
-    # Both runs treat blockaded pairs to second order in Ω/V, so their distance misses the next order.
-    weakest = plan.cut.coupling[tuple(fine.basis.blockaded.T)].min(initial=np.inf)
-    return Distribution.of(fine, error + float(peak_rabi(hamiltonian) / weakest) ** 2)
+    error = _MARGIN * distance + _unseen_error(hamiltonian, plan, fine)
+    return Distribution.of(fine, min(1.0, error))
+
+
+def _unseen_error(hamiltonian: Hamiltonian, plan: Plan, wave: Wave) -> float:
+    """What two runs may have in common, so that their distance misses it."""
+    rabi, shape = peak_rabi(hamiltonian), plan.shape
+    # Both treat blockaded pairs to second order in Ω/V, and as if they followed the drive at once.
+    mixing = np.square(rabi / plan.cut.coupling[tuple(wave.basis.blockaded.T)], dtype=float)
+    most = mixing.max(initial=0)
+    cut = most + most**1.5 * rabi * hamiltonian.freeze_time / 3
+    shaken = 0 if shape.anneal else shape.jolts * mixing.sum()
+    by_chance = _CHANCE * (shape.pace * plan.longest_step) ** 2
+    return float(cut + shaken + by_chance + _ROUNDING * wave.step)
 
 
 def _solve_all(

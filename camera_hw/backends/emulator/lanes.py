@@ -151,3 +151,17 @@ def lowest_bit(typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, sig, values: builder.cttz(
         values[0], ir.IntType(1)(1)
     )
+
+
+@intrinsic
+def total(typing: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        (vector,) = values
+        for bit in (8, 4, 2, 1):
+            swapped = builder.shuffle_vector(vector, vector, _INDICES([k ^ bit for k in range(LANES)]))
+            vector = builder.fadd(vector, swapped)
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return types.float32(value), lower

@@ -12,6 +12,7 @@ from camera_hw.backends.emulator.basis import MAX_ATOMS, Basis, Cut, make_cut, p
 from camera_hw.backends.emulator.wave import Atoms, Wave
 from camera_hw.backends.options import ACCURACIES
 from camera_hw.backends.pulse import cut_into_steps, detuning_range, peak_rabi
+from camera_hw.backends.shape import Shape, shape_of
 from camera_hw.device.interactions import interactions
 from camera_hw.errors import InputError
 from camera_hw.program.hamiltonian import Hamiltonian, Series
@@ -25,7 +26,7 @@ USE_MPS = "Use --backend mps, which takes any size."
 
 class _Setting(NamedTuple):
     cutoff: float  # in units of the peak Rabi frequency
-    drive_angle: float  # the most that Ω turns an atom in one step, in radians
+    drive_angle: float  # the pulse's pace times the step, at most, in radians
     gap_angle: float  # the same for the largest energy gap; at 2π the steps would drive it resonantly
 
 
@@ -41,11 +42,12 @@ _SETTINGS = {
 class Plan:
     cut: Cut
     longest_step: float
+    shape: Shape
 
     def coarser(self) -> Self:
         """A plan whose error is about twice this one's or more, so that their difference estimates it."""
         cut = replace(self.cut, cutoff=0.9 * self.cut.cutoff)
-        return replace(self, cut=cut, longest_step=1.2 * self.longest_step)
+        return replace(self, cut=cut, longest_step=(1.2 if self.shape.anneal else 1.5) * self.longest_step)
 
     def only(self, sites: list[int]) -> Self:
         """The same cutoff and step for these sites alone."""
@@ -53,8 +55,13 @@ class Plan:
         return replace(self, cut=make_cut(cut.coupling[np.ix_(atoms, atoms)], cut.tops[atoms], cut.cutoff))
 
 
-def make_plan(hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: bool = True) -> Plan:
-    """With `refine`, a small register gets more than it asks for, unless it asks for speed."""
+def make_plan(
+    hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: bool = True, finer: int = 0
+) -> Plan:
+    """With `refine`, a small register gets more than it asks for, unless it asks for speed.
+
+    Each degree `finer` halves the step and triples the cutoff.
+    """
     if accuracy not in ACCURACIES:
         raise InputError(f"The accuracy is {accuracy!r}. Choose {', '.join(ACCURACIES)}.")
     atoms = len(hamiltonian.sites)
@@ -64,17 +71,16 @@ def make_plan(hamiltonian: Hamiltonian, c6: float, accuracy: str, *, refine: boo
         raise InputError("Two atoms are on the same site. Move one of them.")
     setting = _SETTINGS["finest" if refine and atoms <= SMALL_REGISTER and accuracy != "fast" else accuracy]
     rabi, (lows, tops) = peak_rabi(hamiltonian), detuning_range(hamiltonian)
-    coupling, cutoff = interactions(hamiltonian.positions, c6), setting.cutoff * rabi
+    coupling, cutoff = interactions(hamiltonian.positions, c6), setting.cutoff * rabi * 3**finer
     # A pair that only just fits would be dropped as soon as tails or a second pair add to it.
     pairs = pair_excess(coupling, tops)
-    cutoff = max(cutoff, _ROOM_FOR_PAIRS * pairs[pairs <= cutoff].max())
+    cutoff = max(cutoff, _ROOM_FOR_PAIRS * pairs[pairs <= cutoff].max(initial=0))
     # An atom shares the cutoff with those that shift it, and bears somewhat over half at most.
     fields = np.minimum(coupling.sum(axis=1), 0.6 * cutoff + np.maximum(tops, 0))
     gap = max((fields - lows).max(), tops.max(), rabi)
-    step = min(setting.drive_angle / rabi, setting.gap_angle / gap)
-    # However weak the drive, the steps must follow the pulse's shape.
-    step = min(step, setting.drive_angle * (hamiltonian.freeze_time or 1) / 10)
-    return Plan(make_cut(coupling, tops, cutoff), step)
+    shape = shape_of(hamiltonian)
+    step = min(setting.drive_angle / shape.pace / 2**finer, setting.gap_angle / gap / 1.5**finer)
+    return Plan(make_cut(coupling, tops, cutoff), step, shape)
 
 
 def runs_that_fit(plan: Plan, fewest: int = 1) -> int:

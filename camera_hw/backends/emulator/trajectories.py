@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from camera_hw.backends.emulator.basis import Basis
-from camera_hw.backends.emulator.evolve import Distribution
+from camera_hw.backends.emulator.evolve import Distribution, plan_for_noise
 from camera_hw.backends.emulator.jumps import Trajectory
-from camera_hw.backends.emulator.plan import SMALL_REGISTER, make_plan
+from camera_hw.backends.emulator.plan import SMALL_REGISTER
 from camera_hw.backends.noise import draw_realisation
 from camera_hw.backends.pulse import cut_into_steps
 from camera_hw.backends.realisations import Draw
@@ -27,7 +27,7 @@ class Trajectories:
         self.hamiltonian, self.device = hamiltonian, device
         # The noise dwarfs the solver's error, so the work is better spent on more realisations.
         careful = accuracy == "high" or len(hamiltonian.sites) <= SMALL_REGISTER
-        self.plan = make_plan(hamiltonian, device.c6, "standard" if careful else "fast", refine=False)
+        self.plan = plan_for_noise(hamiltonian, device.c6, "standard" if careful else "fast")
         self.steps = cut_into_steps(hamiltonian, self.plan.longest_step)
         self._basis: Basis | None = None
 
