@@ -76,11 +76,13 @@ class Programming(_Mode, _Check, total=False):
 class Sampling(TypedDict, total=False):
     """What shapes emulated shots, apart from their seed."""
 
-    backend: Annotated[str, Default("emulator", "emulator, bloqade, braket-local or mps.")]
+    backend: Annotated[str, Default("auto", "emulator, mps, bloqade or braket-local. auto picks by size.")]
     shots: Annotated[int, Default(1000, "The number of shots.")]
     noise: Annotated[bool, Default(False, "Add the errors of the device's profile.")]
     accuracy: Annotated[str | None, Default(None, "fast, standard (the default) or high.", "LEVEL")]
-    bond_dimension: Annotated[int | None, Default(None, "The largest bond dimension of the mps backend.")]
+    bond_dimension: Annotated[
+        int | None, Default(None, "Of the mps backend. Chosen by convergence by default.")
+    ]
 
 
 class Emulating(Sampling, _Seed, _Workers, total=False):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from typing import Any, Unpack
 
-from camera_hw.backends.options import BACKENDS
+from camera_hw.backends.options import AUTO, BACKENDS
 from camera_hw.backends.run import check_options, run
 from camera_hw.circuit.builder import Signal, build_circuit
 from camera_hw.circuit.draft import reading_up_to
@@ -66,7 +66,7 @@ def solve(source: Source, pins: Mapping[str, int] | None = None, **options: Unpa
     `propagate` spends atoms only on what the pins leave open: a circuit is compiled for this query alone.
     """
     backend, time_limit = options["backend"], options["time_limit"]
-    if backend not in (*BACKENDS, "exact"):
+    if backend not in (AUTO, *BACKENDS, "exact"):
         raise InputError(
             f"There is no backend {printable(repr(backend), 40)}. Choose from {', '.join(BACKENDS)}, exact."
         )
@@ -79,7 +79,7 @@ def solve(source: Source, pins: Mapping[str, int] | None = None, **options: Unpa
         load_device(options["device"]),
         load_schedule(options["schedule"]),
     )
-    with needed_later(*[_EMULATOR] if backend == "emulator" else []):
+    with needed_later(*[_EMULATOR] if backend in (AUTO, "emulator") else []):
         query = query_for(source, pins, **only(SourceToProgram, options))
     if query.decided:
         return settle(query)

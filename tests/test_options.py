@@ -11,7 +11,7 @@ from camera_hw.cli.app import app
 COMPILING = {"gadgets": "default", "simplify": True}
 PROGRAMMING = {"device": "aquila", "schedule": "default", "detuning": "two-level", "pitch": None}
 PROGRAMMING |= {"tile": False, "check": True}
-SAMPLING = {"backend": "emulator", "shots": 1000, "noise": False, "accuracy": None, "bond_dimension": None}
+SAMPLING = {"backend": "auto", "shots": 1000, "noise": False, "accuracy": None, "bond_dimension": None}
 TRIALS = SAMPLING | {"shots": 2000, "seed": 0, "executor": None, "checkpoint": None}
 SOLVING = COMPILING | PROGRAMMING | SAMPLING | {"format": None, "effort": None, "seed": None}
 SOLVING |= {"time_limit": 60.0, "repair": False}

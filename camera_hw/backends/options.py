@@ -7,5 +7,5 @@ Accuracy = Literal["fast", "standard", "high"]
 
 BACKENDS: tuple[str, ...] = get_args(Backend)
 ACCURACIES: tuple[str, ...] = get_args(Accuracy)
-BOND_DIMENSION = 32
+AUTO = "auto"  # in place of a backend's name: the one that suits the register
 MAX_SHOTS = 1_000_000

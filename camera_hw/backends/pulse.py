@@ -18,7 +18,8 @@ class Steps:
 
     `width` is each step's length. `time`, `power` (Ω²), `detuning` and `local` are integrals over each drift.
     `kick` is the jump of the drive's phase, which in the drive's frame is an instant of infinite detuning.
-    `means` are Ω·exp(iφ), the detuning and the local detuning over each step, for solvers that do not split.
+    `means` are the phase, the detuning and the local detuning over each step, for solvers that do not split.
+    Steps come in pairs of one width.
     """
 
     width: np.ndarray
@@ -63,7 +64,7 @@ def cut_into_steps(hamiltonian: Hamiltonian, longest: float) -> Steps:
         detuning=_integrals(hamiltonian.detuning, drifts),
         local=_integrals(hamiltonian.local, drifts),
         kick=np.diff(phase) % (2 * np.pi),
-        means=(area / width * np.exp(1j * phase[1:]), detuning, local),
+        means=(phase[1:], detuning, local),
     )
 
 

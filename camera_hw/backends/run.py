@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from camera_hw.backends.options import ACCURACIES, BACKENDS, MAX_SHOTS
+from camera_hw.backends.options import ACCURACIES, AUTO, BACKENDS, MAX_SHOTS
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable
@@ -30,6 +30,7 @@ def run(program: Any, *, device: Device | PathLike | None = None, **options: Unp
 
     `program` is a Program, a Braket AHS document, the path of either, or a program object of Braket's or
     Bloqade's. `device` replaces the profile inside a stored program, and is `aquila` for the others.
+    By default the `backend` is `emulator` or `mps`, whichever suits the register; `source` says which.
     `noise` adds that profile's errors, and `executor` solves their realisations. `accuracy` is fast, standard
     (the default) or high. `bond_dimension` is for `mps`. `check=False` waives the device's limits.
     """
@@ -45,19 +46,26 @@ def run(program: Any, *, device: Device | PathLike | None = None, **options: Unp
             f"Ask for {MAX_SHOTS // program.copies:,} shots at most."
         )
     copy = program.hamiltonian.first_sites(program.sites_per_copy)
+    copy = copy if noise else as_played(copy, program.device.noise)
+    if automatic := backend == AUTO:
+        from camera_hw.backends.choice import choose_backend
+
+        backend = "mps" if options["bond_dimension"] else choose_backend(copy, program.device, noise)
+        options["backend"] = backend
     try:
         samples = _sample_filled(
-            copy if noise else as_played(copy, program.device.noise),
+            copy,
             program.device,
             shots * program.copies,
             np.random.default_rng(seed),
             options,
         )
     except MemoryError:
-        raise RunError(
-            f"The {backend} backend ran out of memory. Try --backend mps, or a smaller layout."
-        ) from None
+        mend = "a lower --bond-dimension" if backend == "mps" else "--backend mps"
+        raise RunError(f"The {backend} backend ran out of memory. Try {mend}, or a smaller layout.") from None
     notes = samples.notes
+    if automatic and backend == "mps" and not options["bond_dimension"]:
+        notes += (_why_mps(samples),)
     if noise:
         notes += (_whose_noise(program.device, stored=device is None),)
     elif is_calibrated(program.device.noise):
@@ -78,6 +86,11 @@ def run(program: Any, *, device: Device | PathLike | None = None, **options: Unp
     )
 
 
+def _why_mps(samples: Samples) -> str:
+    bond, error = samples.details["bond_dimension"], samples.details["error_estimate"]
+    return f"This register suits mps. At a bond dimension of {bond}, its estimated error is {error:.2f}."
+
+
 def _whose_noise(device: Device, *, stored: bool) -> str:
     name = printable(device.name, 60)
     built_in = {file.stem for file in find_preset("devices", "aquila").parent.glob("*.toml")}
@@ -95,7 +108,7 @@ def check_options(**options: Unpack[Emulating]) -> None:
     """Refuse what `run` would refuse, so that a caller can find out before it compiles anything."""
     backend, seed, bond_dimension = options["backend"], options["seed"], options["bond_dimension"]
     for name, value, choices in (
-        ("backend", backend, BACKENDS),
+        ("backend", backend, (*BACKENDS, AUTO)),
         ("accuracy", options["accuracy"] or "standard", ACCURACIES),
     ):
         if value not in choices:
@@ -105,9 +118,9 @@ def check_options(**options: Unpack[Emulating]) -> None:
         _whole_number("seed", seed, 0, 2**64 - 1)
     if bond_dimension is not None:
         _whole_number("bond dimension", bond_dimension, 1, 4096)
-        if backend != "mps":
+        if backend not in (AUTO, "mps"):
             raise InputError(f"The {backend} backend has no bond dimension. Drop it, or use --backend mps.")
-    if options["noise"] and backend not in ("emulator", "mps"):
+    if options["noise"] and backend not in (AUTO, "emulator", "mps"):
         raise InputError(
             f"The {backend} backend has no noise model. Drop --noise, or use --backend emulator or mps."
         )

@@ -20,7 +20,7 @@ Dimacs = Annotated[
     bool, Option("--dimacs", help="Print a SAT solver's s and v lines; exit with 10, 20 or 0.")
 ]
 
-_OR_EXACT = Default("emulator", "emulator, bloqade, braket-local, mps, or exact: a proof.")
+_OR_EXACT = Default("auto", "emulator, mps, bloqade, braket-local, or exact: a proof. auto picks by size.")
 _COMPETITION = {"sat": ("SATISFIABLE", 10), "unsat": ("UNSATISFIABLE", 20), "unknown": ("UNKNOWN", 0)}
 
 

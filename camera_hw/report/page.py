@@ -23,7 +23,7 @@ from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike, write_atomic
 from camera_hw.support.saved import Saved
 
-_PACKAGES = ("camera-hw", "numpy", "scipy", "numba", "amazon-braket-sdk", "bloqade-analog", "physics-tenpy")
+_PACKAGES = ("camera-hw", "numpy", "scipy", "numba", "amazon-braket-sdk", "bloqade-analog")
 _ORDER = ("layout", "weights", "witnesses", "densities", "register", "pulse")
 _VECTOR_ATOMS = 500  # above this, a PNG is smaller than an SVG, and quicker to show
 _SMALLEST = 0.6  # of a picture's size. On a screen that is narrower still, it scrolls
@@ -168,7 +168,7 @@ def _commands(result: Result, command: Sequence[str] | None) -> Iterator[str]:
     if program and result.source in BACKENDS and "seed" in details and not result.rehearsal:
         words = ["camera-hw", "run", f"{program.kind}.json", "-o", "shots.json", "--backend", result.source]
         words += ["--shots", str(result.paid_shots), *["--noise"] * bool(details.get("noise"))]
-        for name in ("seed", "accuracy", "bond_dimension"):
+        for name in ("seed", "accuracy", *["bond_dimension"] * bool(details.get("bond_dimension_given", 1))):
             words += [f"--{name.replace('_', '-')}", str(details[name])] if name in details else []
         lines = (
             " ".join(map(_quoted, words)),

@@ -50,7 +50,7 @@ def draw_register(ax: Axes, scene: Scene) -> None:
     else:
         peak = float(max(map(abs, hamiltonian.rabi.values)))
         pitch, radius = program.device.safe_pitch, peak and (program.device.c6 / peak) ** (1 / 6)
-        facts, waived = [], ", beyond its limits" * bool(violations(program.ahs, program.device))
+        facts, waived = [], ", beyond its limits" * bool(violations(program.ahs, program.device.as_stated()))
     for label, sites, light in _kinds(program):
         fill = "white" if light else BLUE
         discs(positions[sites], 0.2 * pitch, fc=fill, ec=INK, lw=0.5, zorder=3)

@@ -15,6 +15,7 @@ from camera_hw.errors import InputError, printable
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
 from camera_hw.program.bare import BareProgram, as_program, name_of, parse_program, program_of
+from camera_hw.program.document import is_program
 from camera_hw.program.model import Program
 from camera_hw.program.vendor_objects import is_vendors
 from camera_hw.shots.model import Shots
@@ -123,7 +124,7 @@ def _load(path: PathLike) -> Drawable:
         raise InputError(f"{name}: no such file. {mend}")
     text = read_text(name)
     document = parse_program(text, name) if text.lstrip().startswith("{") else {}
-    if {"setup", "hamiltonian"} & document.keys():
+    if is_program(document):
         return program_of(document, name, name_of(name))
     kind = _KINDS.get(str(document.get("kind")))
     if not kind:

@@ -53,7 +53,7 @@ class Cut(Enum):
     CORNERS = "Corners that come closer than the device allows are left out."
     STRONG = "`rabi` is a factor, and with `tilt` it stops at the device's maximum."
     NEGATIVE = "A `tilt` beyond ±1 would turn Ω negative."
-    STEEP = "Ω cannot change faster than the device's slew."
+    STEEP = "Ω cannot change faster than the slew that programs are built within."
     BIAS = "`early` and `late` cannot lower the bias below its least value, or move it where it is 0."
 
 

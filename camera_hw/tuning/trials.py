@@ -9,9 +9,10 @@ from typing import Any, Literal
 
 from pydantic import ValidationError
 
+from camera_hw.backends.options import AUTO
 from camera_hw.backends.run import run
 from camera_hw.decoding.decode import decode
-from camera_hw.errors import InputError
+from camera_hw.errors import InputError, warn
 from camera_hw.options import DetuningMode, Sampling
 from camera_hw.program.build import build_program
 from camera_hw.program.model import Program, in_first_format
@@ -71,6 +72,8 @@ class Bench:
         except InputError as error:  # no anchors work at this pitch
             return Trial(settings=settings, seed=seed, refused=str(error))
         result = decode(run(program, seed=seed, **self.running))
+        if result.details.get("converged") is False:
+            warn("mps has NOT CONVERGED on some trials, so their scores may be wrong. Raise --accuracy.")
         near = sum(
             bin.independent * _NEAR_MISS ** (base.target_weight - bin.weight) for bin in result.histogram
         )
@@ -117,7 +120,9 @@ class Ledger:
     def __init__(self, bench: Bench, checkpoint: PathLike | None) -> None:
         self.bench, self._checkpoint = bench, checkpoint
         identity = _identity(bench.program)
-        fingerprint = hashlib.sha256(f"{identity}{sorted(bench.running.items())}".encode()).hexdigest()
+        # Checkpoints of the first releases name the emulator where no backend was asked for.
+        running = {**bench.running, **({"backend": "emulator"} if bench.running["backend"] == AUTO else {})}
+        fingerprint = hashlib.sha256(f"{identity}{sorted(running.items())}".encode()).hexdigest()
         self.done = Sweep(fingerprint=fingerprint)
         if checkpoint is not None:
             check_writable(checkpoint)
@@ -157,7 +162,7 @@ def _identity(program: Program) -> str:
     layout, later = in_first_format(program.layout)
     return program.model_copy(update={"device": device, "layout": layout}).model_dump_json(
         include={"ahs", "detuning", "schedule", "device", "checked", "layout", "pins"},
-        exclude={"device": {"fit": True, "noise": unset}, "layout": later},
+        exclude={"device": {"fit": True, "binding": True, "noise": unset}, "layout": later},
     )
 
 

@@ -32,8 +32,6 @@ def exact(program):
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_every_backend_agrees_on_an_asymmetric_layout(program, exact, backend):
     """Both weights and no symmetry: that fixes bit order, bit sense and the local field's sign."""
-    if backend == "mps":
-        pytest.importorskip("tenpy")
     shots = run(program, backend=backend, shots=5000, seed=1)
     bits = shots.rydberg_array()
     assert sampled_distance(bits, exact) < 0.04
@@ -154,7 +152,7 @@ def test_the_limits_hold_unless_waived():
         ({"backend": "aquila"}, "Choose emulator"),
         ({"accuracy": "best"}, "Choose fast"),
         ({"backend": "bloqade", "noise": True}, "no noise model"),
-        ({"bond_dimension": 8}, "no bond dimension"),
+        ({"backend": "emulator", "bond_dimension": 8}, "no bond dimension"),
         ({"backend": "mps", "bond_dimension": 0}, "bond dimension is 0"),
     ],
 )

@@ -1,60 +1,33 @@
-"""Lay the atoms along a chain, and write their Hamiltonian as a matrix product operator on it."""
+"""Lay the atoms along a chain."""
 
 import numpy as np
 
-_NUMBER, _ONE = np.diag([0.0, 1.0]), np.eye(2)
-_REACH = 12  # places that one move of the search may span
+_CANDIDATES = 100_000  # beginnings times atoms, that the search weighs for each place
+_AHEAD = 3  # further bonds that are taken to cost as much as the last
 
 
-def chain_order(positions: np.ndarray, links: np.ndarray) -> np.ndarray:
-    """An order of the atoms in which few strong `links` cross any one bond, since each adds entanglement."""
+def chain_order(coupling: np.ndarray, rabi: float) -> np.ndarray:
+    """An order of the atoms in which few blockades cross any one bond, since each adds entanglement.
 
-    def cost(order: np.ndarray) -> float:
-        places = np.argsort(order)
-        opened = (links * np.sign(places - places[:, None])).sum(axis=1)
-        return float((np.cumsum(opened[order]) ** 3).sum())
-
-    def improved(order: np.ndarray) -> np.ndarray:
-        best, before = cost(order), np.inf
-        while best < 0.999 * before:
-            before = best
-            for start in range(len(order)):
-                for stop in range(start + 2, min(start + _REACH, len(order)) + 1):
-                    part = order[start:stop]
-                    for moved in (part[::-1], np.roll(part, 1), np.roll(part, -1)):
-                        trial = np.concatenate([order[:start], moved, order[stop:]])
-                        if (found := cost(trial)) < best:
-                            order, best = trial, found
-        return order
-
-    angles = np.linspace(0.01, np.pi, 16, endpoint=False)
-    sweeps = list((positions @ [np.cos(angles), np.sin(angles)]).T)
-    _, modes = np.linalg.eigh(np.diag(links.sum(axis=1)) - links)
-    starts = sorted((np.argsort(key, kind="stable") for key in [*sweeps, *modes.T[1:3]]), key=cost)
-    return min(map(improved, starts[:3]), key=cost)
-
-
-def interaction_operator(coupling: np.ndarray, weakest: float) -> list[np.ndarray]:
-    """Σ V nⱼnₖ as one tensor [left, right, out, in] per atom.
-
-    A bond's first channel means that no term has begun, and its last that one has ended. Those between carry
-    the few sums of the atoms on its left that the atoms on its right can tell apart, to `weakest` rad/µs.
+    A bond costs the cube of what crosses it. The search grows the best few thousand beginnings atom by atom:
+    moving atoms about in one order cannot unwind a loop.
     """
-    tensors, carried = [], np.zeros((0, 0))
-    for atom in range(len(coupling)):
-        left, strengths, _ = np.linalg.svd(coupling[: atom + 1, atom + 1 :], full_matrices=False)
-        sums = left[:, strengths > weakest]
-        tensor = np.zeros((carried.shape[1] + 2, sums.shape[1] + 2, 2, 2), complex)
-        tensor[0, 0] = tensor[-1, -1] = _ONE
-        tensor[0, 1:-1] = np.multiply.outer(sums[-1], _NUMBER)
-        tensor[1:-1, 1:-1] = np.multiply.outer(carried.T @ sums[:-1], _ONE)
-        tensor[1:-1, -1] = np.multiply.outer(carried.T @ coupling[:atom, atom], _NUMBER)
-        tensors.append(tensor)
-        carried = sums
-    return tensors
-
-
-def set_fields(tensors: list[np.ndarray], rabis: np.ndarray, detunings: np.ndarray) -> None:
-    """Write the one-atom terms into the operator, in place."""
-    for tensor, rabi, detuning in zip(tensors, rabis, detunings, strict=True):
-        tensor[0, -1] = [[0, rabi / 2], [np.conj(rabi) / 2, -detuning]]
+    links, atoms = coupling**2 / (coupling**2 + rabi**2), len(coupling)
+    width, names = max(1, _CANDIDATES // atoms), np.random.default_rng(0).integers(2**62, size=atoms)
+    orders, sets = np.zeros((1, 0), int), np.zeros(1, np.int64)
+    # `opened` is what each atom would add to the `crossing` links, if it came next.
+    opened, crossing, cost = links.sum(axis=1)[None], np.zeros(1), np.zeros(1)
+    for place in range(atoms):
+        cuts = crossing[:, None] + opened
+        scores = (cost[:, None] + (1 + _AHEAD) * cuts * cuts * cuts).ravel()
+        count = min(4 * width, len(cost) * (atoms - place))
+        best = np.argpartition(scores, count - 1)[:count]
+        rows, added = np.divmod(best[np.argsort(scores[best], kind="stable")], atoms)
+        # Of the beginnings that hold the same atoms, only the best matters.
+        kept = np.sort(np.unique(sets[rows] ^ names[added], return_index=True)[1])[:width]
+        rows, added = rows[kept], added[kept]
+        orders, sets = np.column_stack([orders[rows], added]), sets[rows] ^ names[added]
+        crossing, opened = cuts[rows, added], opened[rows] - 2 * links[added]
+        cost = cost[rows] + crossing**3
+        opened[np.arange(len(added)), added] = np.inf
+    return orders[0]

@@ -1,100 +1,121 @@
-"""Evolve the centre of a matrix product state, of no, one or two atoms, under its effective Hamiltonian."""
+"""Evolve the centre of a matrix product state, an atom or a bond, under its effective Hamiltonian.
 
-from typing import NamedTuple
+The centre is a matrix for each of the atom's bits, or one matrix for a bond. On the matrix X of one bit,
+H·X = left[bit]·X + X·right[bit] + Σ behind[c]·X·ahead[c], and the `drive`, ⟨g|H|r⟩, flips the bit.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dstev
 
-from camera_hw.support.jit import kernel
+from camera_hw.backends.mps.matrices import Array, add, multiply, overlap
+from camera_hw.support.lean import lean
 
-_TOLERANCE = 1e-4
-_VECTORS = 40
-
-
-class Half(NamedTuple):
-    """The Hamiltonian on one side of a bond, which may take in the atom next to that bond.
-
-    Only the `drive`, ⟨g|H|r⟩, flips that atom. The rest is a block [bra, channel, ket] for each bit.
-    """
-
-    blocks: np.ndarray
-    drive: complex = 0j
+VECTORS = 32  # in a Krylov space, at most
+_TAYLOR_REACH = 12  # radians that one series spans, at which doubles lose five digits
 
 
-def half(environment: np.ndarray, tensor: np.ndarray | None = None) -> Half:
-    """An `environment` [bra, channel, ket], and an atom's operator `tensor` [outer, inner, out, in]."""
-    if tensor is None:
-        return Half(np.ascontiguousarray(environment[None], np.complex64))
-    diagonal = np.ascontiguousarray(tensor.diagonal(0, 2, 3).T[:, None], np.complex64)
-    blocks = diagonal @ np.ascontiguousarray(environment, np.complex64)
-    # Only one corner holds a drive, and which it is depends on the side.
-    return Half(blocks, complex(tensor[0, -1, 0, 1] + tensor[-1, 0, 0, 1]))
+class Local(NamedTuple):
+    left: Array
+    right: Array
+    behind: Array
+    ahead: Array
+    channels: int
+    drive: complex
+    rows: int
+    columns: int
 
 
-def propagate(left: Half, centre: np.ndarray, right: Half, time: float) -> np.ndarray:
-    """exp(-i·H·time) on a `centre` [left bit, right bit, left bond, right bond], normalised."""
-    vectors = np.empty((_VECTORS + 1, centre.size), np.complex64)
-    vectors[0] = centre.ravel()
-    diagonal, beside = np.zeros((2, _VECTORS))
-    used = _lanczos(left.blocks, left.drive, right.blocks, right.drive, abs(time), vectors, diagonal, beside)
-    if not used:
-        return propagate(left, propagate(left, centre, right, time / 2), right, time / 2)
-    energies, modes, _ = dstev(diagonal[:used], beside[: max(used - 1, 1)])
-    weights = modes @ (np.exp(-1j * time * energies) * modes[0])
-    return (weights.astype(np.complex64) @ vectors[:used]).reshape(centre.shape)
+@lean
+def _apply(new: Array, old: Array, local: Any, spare: Array) -> None:
+    rows, columns, bits = local.rows, local.columns, len(local.left)
+    for bit in range(bits):
+        multiply(new[bit], local.left[bit], old[bit], rows, rows, columns, 0)
+        multiply(new[bit], old[bit], local.right[bit], rows, columns, columns, 1)
+        for channel in range(local.channels):
+            multiply(spare, old[bit], local.ahead[channel], rows, columns, columns, 0)
+            multiply(new[bit], local.behind[channel], spare, rows, rows, columns, 1)
+        if bits == 2:
+            add(new[bit], local.drive.conjugate() if bit else local.drive, old[1 - bit], rows, columns, 1)
 
 
-@kernel()
-def _lanczos(
-    left: np.ndarray,
-    left_drive: complex,
-    right: np.ndarray,
-    right_drive: complex,
-    time: float,
-    vectors: np.ndarray,
-    diagonal: np.ndarray,
-    beside: np.ndarray,
-) -> int:
-    """Fill in the Krylov space of `vectors[0]`. Gives the size that will do for `time`, or 0 if none does."""
-    (_, rows, channels, _), columns = left.shape, right.shape[1]
-    shape = len(left), len(right), rows, columns
-    opened, floats = np.empty((rows * channels, columns), np.complex64), vectors.view(np.float32)
-    _normalise(floats[0])
-    bound = 1.0
-    for k in range(_VECTORS):
-        old, new = vectors[k].reshape(shape), vectors[k + 1].reshape(shape)
-        for s in range(len(left)):
-            for t in range(len(right)):
-                np.dot(left[s].reshape(-1, rows), old[s, t], opened)
-                np.dot(opened.reshape(rows, -1), right[t].reshape(columns, -1).T, new[s, t])
-                if len(left) == 2:
-                    _add(new[s, t], left_drive.conjugate() if s else left_drive, old[1 - s, t])
-                if len(right) == 2:
-                    _add(new[s, t], right_drive.conjugate() if t else right_drive, old[s, 1 - t])
-        diagonal[k] = np.dot(floats[k], floats[k + 1])
-        for back in range(min(k + 1, 2)):
-            overlap = np.float32(beside[k - 1] if back else diagonal[k])
-            for index in range(floats.shape[1]):
-                floats[k + 1, index] -= overlap * floats[k - back, index]
-        beside[k] = _normalise(floats[k + 1])
-        bound *= beside[k] * time / (k + 1)  # the next term of the Taylor series bounds the error
-        if bound < _TOLERANCE:
-            return k + 1
-    return 0
+@lean
+def _overlap(a: Array, b: Array, local: Any) -> float:
+    found = 0.0
+    for bit in range(len(local.left)):
+        found += overlap(a[bit], b[bit], local.rows, local.columns)
+    return found
 
 
-@kernel()
-def _add(total: np.ndarray, factor: complex, term: np.ndarray) -> None:
-    single = np.complex64(factor)
-    for row in range(total.shape[0]):
-        for column in range(total.shape[1]):
-            total[row, column] += single * term[row, column]
+@lean
+def _add(out: Array, factor: complex, term: Array, local: Any, onto: int) -> None:
+    for bit in range(len(local.left)):
+        add(out[bit], factor, term[bit], local.rows, local.columns, onto)
 
 
-@kernel()
-def _normalise(vector: np.ndarray) -> float:
-    norm = np.sqrt(np.dot(vector, vector))
-    scale = np.float32(1 / max(norm, 1e-30))
-    for index in range(len(vector)):
-        vector[index] *= scale
-    return norm
+@lean
+def _exponential(tridiagonal: Array, size: int, time: float, weights: Array) -> None:
+    """exp(−i·T·time) on the first unit vector, but for a phase. Both arrays have a spare 0 at each end."""
+    diagonal, beside, result, term = tridiagonal[0], tridiagonal[1], weights[0], weights[1]
+    low = high = diagonal[1]
+    for k in range(1, size + 1):
+        reach = beside[k - 1] + (beside[k] if k < size else 0.0)
+        low, high = min(low, diagonal[k] - reach), max(high, diagonal[k] + reach)
+        result[k] = 0
+    angle, middle = abs(time) * (high - low) / 2, (high + low) / 2
+    pieces = int(angle / _TAYLOR_REACH) + 1
+    result[1], term[size + 1] = 1, 0
+    for _ in range(pieces):
+        for k in range(1, size + 1):
+            term[k] = result[k]
+        order, bound = 0, 1.0
+        while bound > 1e-8:
+            order += 1
+            bound *= angle / pieces / order
+            factor, before = time / pieces / order, 0j
+            for k in range(1, size + 1):
+                own, under, over = diagonal[k] - middle, beside[k - 1], beside[k]
+                real = own * term[k].real + under * before.real + over * term[k + 1].real
+                imag = own * term[k].imag + under * before.imag + over * term[k + 1].imag
+                before, term[k] = term[k], complex(factor * imag, -factor * real)
+                result[k] += term[k]
+
+
+@lean
+def _lanczos(centre: Array, local: Any, time: float, tolerance: float, guess: int, work: Any) -> Any:
+    """Evolve by as much of `time` as the Krylov space can carry. Gives that time, and the space's size."""
+    space, tridiagonal, weights = work.space, work.tridiagonal, work.weights
+    _add(space[0], 1 / np.sqrt(_overlap(centre, centre, local)) + 0j, centre, local, 0)
+    size, settled = 0, False
+    while not settled:
+        old, new = space[size], space[size + 1]
+        _apply(new, old, local, work.spare)
+        if size:
+            _add(new, -tridiagonal[1, size] + 0j, space[size - 1], local, 1)
+        size += 1
+        tridiagonal[0, size] = _overlap(old, new, local)
+        _add(new, -tridiagonal[0, size] + 0j, old, local, 1)
+        beside = tridiagonal[1, size] = np.sqrt(_overlap(new, new, local))
+        exhausted = not beside * abs(time) >= tolerance  # so that no NaN could loop for ever
+        while size >= guess or exhausted:
+            _exponential(tridiagonal, size, time, weights)
+            # What would have passed from the last vector to the next.
+            settled = exhausted or beside * abs(time * weights[0, size]) < tolerance * size
+            if settled or size < VECTORS:
+                break
+            time /= 2
+        if not settled:
+            _add(new, 1 / beside + 0j, new, local, 0)
+    for k in range(size):
+        _add(centre, weights[0, k + 1], space[k], local, k)
+    return time, size
+
+
+@lean
+def propagate(centre: Array, local: Any, time: float, tolerance: float, guess: int, work: Any) -> int:
+    """exp(−i·H·time) in place. Gives the size of its Krylov space, which is the next `guess`."""
+    left, size = time, guess
+    while abs(left) > 1e-9 * abs(time):
+        done, size = _lanczos(centre, local, left, tolerance, guess - 1, work)
+        left -= done
+    return size

@@ -1,37 +1,31 @@
 """Shots from a matrix product state, with or without the device's noise."""
 
 from concurrent.futures import Executor
-from contextlib import ExitStack
-from importlib.util import find_spec
-from typing import TYPE_CHECKING
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from camera_hw.backends import memory
 from camera_hw.backends.clusters import copies, separate
-from camera_hw.backends.mps.processes import inside_a_worker, processes
-from camera_hw.backends.options import BOND_DIMENSION
-from camera_hw.backends.realisations import Draw, Excitations, noisy_excitations, noisy_samples
+from camera_hw.backends.mps.convergence import Goal, Ladder, Trial
+from camera_hw.backends.mps.links import make_links
+from camera_hw.backends.mps.state import State
+from camera_hw.backends.mps.sweep import there_and_back
+from camera_hw.backends.realisations import Excitations, noisy_excitations, noisy_samples
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device
 from camera_hw.errors import InputError
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.support import progress
+from camera_hw.support.jit import is_cold
 from camera_hw.support.workers import usable_cores
 
-if TYPE_CHECKING:
-    from camera_hw.backends.mps.trajectories import Trajectories
-
-# The fields of a `Setting`. Noise dwarfs the solver's error, so work is better spent on more realisations.
-_IDEAL = {"fast": (0.8, 0.003, 8), "standard": (0.5, 0.003, 4), "high": (0.25, 0.003, 1)}
-_NOISY = {"fast": (0.8, 0.1, 12), "standard": (0.6, 0.03, 12), "high": (0.4, 0.01, 8)}
-_NOISY_BOND_DIMENSION = 16
-_WORK = {"fast": 1e9, "standard": 4e9, "high": 20e9}  # of a noisy run
+# Noise dwarfs the solver's error, so there work is better spent on more realisations.
+_IDEAL = {"fast": Goal(0.15, 0.03, 15), "standard": Goal(0.05, 0.01, 150), "high": Goal(0.02, 0.004, 2000)}
+_NOISY = {"fast": Goal(0.3, 0.05, 40), "standard": Goal(0.2, 0.02, 200), "high": Goal(0.1, 0.01, 3000)}
 _FEWEST = {"fast": 16, "standard": 32, "high": 128}
 _MOST = {"fast": 128, "standard": 512, "high": 4096}
-_WORTH_PROCESSES = 3e8  # work that takes longer than starting them
-_PROCESS_BYTES = 3e8
-_TRUSTED = 0.05  # truncation error
+_FOR_MORE = 0.15  # of the goal's seconds, which may go into more realisations than the fewest
 
 
 def sample_mps(
@@ -43,88 +37,81 @@ def sample_mps(
     noise: bool = False,
     accuracy: str = "standard",
     bond_dimension: int | None = None,
+    realisations: int | None = None,
     executor: Executor | None = None,
 ) -> Samples:
-    """`truncation_error` in the details is the weight discarded over the whole pulse. Sites may be vacant."""
-    if not find_spec("tenpy") or (noise and not find_spec("loky")):
-        raise InputError("The mps backend needs its extra. Install it with: pip install physics-tenpy loky")
-    from camera_hw.backends.mps.tdvp import solving
-    from camera_hw.backends.mps.trajectories import Setting, Trajectories
+    """Without a `bond_dimension`, one is chosen by convergence. Sites may be vacant."""
+    if len(set(hamiltonian.sites)) < len(hamiltonian.sites):
+        raise InputError("Two atoms are on the same site. Move one of them.")
+    compile_kernels()
+    groups, apart = separate(hamiltonian, device, noise)
+    parts, goal = copies(hamiltonian, groups), (_NOISY if noise else _IDEAL)[accuracy]
+    each = goal._replace(seconds=goal.seconds / max(1, len(parts)))
+    fewest = realisations or _FEWEST[accuracy]
+    # Held for the whole run: matrices this small are slower on several BLAS threads.
+    with threadpool_limits(1):
+        trials, errors = {}, [0.0]
+        for part, sites in parts.items():
+            ladder = Ladder(part, device, accuracy, int(random.integers(2**63)) if noise else None)
+            if bond_dimension:
+                trials[part], error = ladder.given(bond_dimension)
+            elif noise:
+                trials[part], error = ladder.least(each, min(fewest, shots * len(sites)))
+            else:
+                trials[part], error = ladder.best(each)
+            errors.append(error)
 
-    bond = bond_dimension or (_NOISY_BOND_DIMENSION if noise else BOND_DIMENSION)
-    setting = Setting(*(_NOISY if noise else _IDEAL)[accuracy])
-    parts = copies(hamiltonian, separate(hamiltonian, device, noise)[0])
-    # The settings are the whole process's. Held here, they outlast any threads that take and restore them.
-    with solving():
-        solvers = {part: Trajectories(part, device, setting, bond) for part in parts}
-        needed = max((solver.bytes for solver in solvers.values()), default=0)
-        free = memory.require(needed, f"A bond dimension of {bond}", "Lower --bond-dimension.")
+        def excite(part: Hamiltonian, loaded: np.ndarray) -> Excitations:
+            solver, seconds = trials[part].solver, trials[part].seconds + 0.01
+            count = realisations or int(np.clip(_FOR_MORE * each.seconds / seconds, fewest, _MOST[accuracy]))
+            threads = int(np.clip(memory.available_bytes() / solver.bytes, 1, usable_cores()))
+            unprepared = device.noise.ground_preparation_error
+            options = {"realisations": count, "gap_patterns": 0, "threads": threads}
+            return noisy_excitations(solver, loaded, unprepared, random, executor=executor, **options)
+
         if noise:
-            room = int(free / (needed + _PROCESS_BYTES))
-            samples, error = _noisy(
-                hamiltonian, parts, solvers, device, shots, random, accuracy, executor, room
-            )
+            samples = noisy_samples(hamiltonian, parts, excite, device, shots, random)
         else:
-            samples, error = _ideal(hamiltonian, parts, solvers, shots, random)
+            samples = _measured(len(hamiltonian.sites), parts, trials, shots, random)
+    places = [0, *map(len, parts.values())]
     details = {
         "accuracy": accuracy,
-        "parts": sum(map(len, parts.values())),
-        "steps": max((len(solver.steps) for solver in solvers.values()), default=0),
-        "bond_dimension": bond,
-        "truncation_error": error,
+        "parts": sum(places),
+        "steps": max((len(trial.solver.steps) // 2 for trial in trials.values()), default=0),
+        "bond_dimension": max(
+            (trial.bond_dimension for trial in trials.values()), default=bond_dimension or 1
+        ),
+        "bond_dimension_given": bool(bond_dimension),
+        "truncation_error": sum(len(parts[part]) * trial.truncation for part, trial in trials.items()),
+        "error_estimate": min(1.0, float(np.dot(places, errors)) + (0 if noise else apart)),
+        "converged": max(errors) <= goal.tolerance,
     }
-    doubt = f"The truncation error is {error:.2g}. Check these shots against a higher --bond-dimension."
-    return samples._replace(
-        details=details | samples.details, notes=samples.notes + (doubt,) * (error > _TRUSTED)
+    mend = ", or leave it out" if bond_dimension else "" if accuracy == "high" else " or --accuracy"
+    doubt = (
+        f"NOT CONVERGED: at a bond dimension of {details['bond_dimension']}, any rate may be off by "
+        f"{max(errors):.2f}, and {goal.tolerance:g} is allowed. Try a higher --bond-dimension{mend}."
     )
+    notes = samples.notes + (doubt,) * (not details["converged"])
+    return samples._replace(details=details | samples.details, notes=notes)
 
 
-def _ideal(
-    hamiltonian: Hamiltonian,
+def _measured(
+    sites: int,
     parts: dict[Hamiltonian, np.ndarray],
-    solvers: dict[Hamiltonian, "Trajectories"],
+    trials: dict[Hamiltonian, Trial],
     shots: int,
     random: np.random.Generator,
-) -> tuple[Samples, float]:
-    excited, error = np.zeros((shots, len(hamiltonian.sites)), bool), 0.0
-    with progress.task("Evolving the MPS", len(parts)) as advance:
-        for part, sites in parts.items():
-            bits, discarded = solvers[part].ideal(shots * len(sites), random, advance)
-            excited[:, sites] = bits.reshape(shots, *sites.shape)
-            error += len(sites) * discarded
-    return Samples(excited, {}), error
+) -> Samples:
+    excited = np.zeros((shots, sites), bool)
+    for part, places in parts.items():
+        bits = trials[part].solved[0].measure(shots * len(places), random)
+        excited[:, places] = bits.reshape(shots, *places.shape)
+    return Samples(excited, {})
 
 
-def _noisy(
-    hamiltonian: Hamiltonian,
-    parts: dict[Hamiltonian, np.ndarray],
-    solvers: dict[Hamiltonian, "Trajectories"],
-    device: Device,
-    shots: int,
-    random: np.random.Generator,
-    accuracy: str,
-    executor: Executor | None,
-    room: int,
-) -> tuple[Samples, float]:
-    """The truncation error is that of one more realisation, in which every atom is driven and none jumps."""
-    counts, errors = {}, []
-    for part, solver in solvers.items():
-        affordable = min(_MOST[accuracy], int(_WORK[accuracy] / solver.work / len(parts)))
-        counts[part] = min(shots * len(parts[part]), max(_FEWEST[accuracy], affordable))
-
-    def excite(part: Hamiltonian, loaded: np.ndarray) -> Excitations:
-        solver, unprepared = solvers[part], device.noise.ground_preparation_error
-        probe = Draw(np.ones(len(part.sites), bool), int(random.integers(2**63)), 1, np.inf)
-        pending = executor.submit(solver.noisy, probe) if executor and not solver.complete else None
-        found = noisy_excitations(
-            solver, loaded, unprepared, random, realisations=counts[part], gap_patterns=0, executor=executor
-        )
-        if not solver.complete:
-            errors.append(len(parts[part]) * (pending.result() if pending else solver.noisy(probe))[1])
-        return found
-
-    work, cores = sum(counts[part] * solvers[part].work for part in parts), min(usable_cores(), room)
-    with ExitStack() as stack:
-        if not executor and cores > 1 and work > _WORTH_PROCESSES and not inside_a_worker():
-            executor = stack.enter_context(processes(min(cores, max(counts.values()) + 1)))
-        return noisy_samples(hamiltonian, parts, excite, device, shots, random), float(sum(errors))
+def compile_kernels() -> None:
+    """On first use, compile by stepping one atom, and say why it takes a while."""
+    if is_cold(there_and_back):
+        with progress.task("Compiling mps (first run only)"):
+            state = State(make_links(np.zeros((1, 1)), 1), 1, 1, 1)
+            state.step(np.zeros((3, 1), complex), np.zeros((3, 1)), 1.0, 1.0)

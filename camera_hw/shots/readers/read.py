@@ -48,7 +48,8 @@ def read_shots(source: Any, *, program: Any = None, **options: Unpack[ReadingSho
         value = plain_value(source, name)
         check_report(source, program, task, name)
 
-    if isinstance(value, dict) and {"setup", "hamiltonian"} <= value.keys():
+    keys = value.keys() if isinstance(value, dict) else set()
+    if {"setup", "hamiltonian"} <= keys or {"lattice", "effective_hamiltonian"} <= keys:
         raise InputError(f"{name} is an AHS program, and holds no shots. Give it to `run` or `submit` first.")
     documents = value if isinstance(value, list) and value else [value]
     if all(map(_is_document, documents)):
