@@ -333,7 +333,7 @@ def _bits(signals):
     return [f"{s.name}[{s.low + k}]" for s in signals for k in range(s.width)]
 
 
-def simulate(design, programs=("iverilog", "vvp")):
+def simulate(design):
     """The tables, with x and z where Icarus gives them, or None if it fails on the design."""
     inputs, outputs = _bits(design.inputs), _bits(design.outputs)
     ports = design.inputs + design.outputs
@@ -347,7 +347,7 @@ def simulate(design, programs=("iverilog", "vvp")):
     endmodule"""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "d.sv").write_text(_FITS + _SPELLINGS.sub(r"\2", design.text) + bench)
-        for command in ([programs[0], "-g2012", "-gstrict-expr-width", "d.sv"], [programs[1], "-n", "a.out"]):
+        for command in (["iverilog", "-g2012", "-gstrict-expr-width", "d.sv"], ["vvp", "-n", "a.out"]):
             try:
                 ended = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=20)
             except subprocess.TimeoutExpired:

@@ -88,6 +88,13 @@ SUB = "endmodule module sub(input [3:0] p, output [3:0] q); assign q = p + 1;"
             "always @* begin y = 0; for (int i = 0; i < 700; i++) if (a * 50 == i) y = i / 50; end",
             lambda k, a: a * (a < 14),
         ),
+        ("always @* casez (k) {a[0], 2'b??}: y = 1; default: y = 0; endcase", lambda k, a: k >> 2 == a & 1),
+        (
+            "function integer log(input integer v); for (log = 0; v > 1; log++) v = v / 2; endfunction\n"
+            "reg [log(16) - 1:0] t [0:1199]; initial for (int i = 0; i < 1200; i++) t[i] = i; "
+            "assign y = t[a + 999];",
+            lambda k, a: a + 999,
+        ),
         ("always_comb case (k[0]) 0: y = a; 1: y = 3; endcase", lambda k, a: 3 if k & 1 else a),
         (
             "always @* unique case (1'b1) k[0]: y = 1; k[1]: y = 2; default: y = a; endcase",
@@ -120,6 +127,8 @@ def test_designs_mean_what_the_standard_says(body, function, loaded):
         ("assign y = a[k[1:0] +: 2];", r"x or z reaches output 'y\[1\]'.* k\[0\]=1 k\[1\]=1"),
         ("assign y = 1 & a[k[1:0] +: 2] + 1;", "x or z"),  # one x spoils a whole sum
         ("wire t = a[k]; assign y = t ^ t;", "x or z"),
+        ("always @* case (k) {a[0], 2'b??}: y = 1; default: y = 0; endcase", "x or z"),
+        ("always @* casez (k) {a[0], 2'bxx}: y = 1; default: y = 0; endcase", "x or z"),
         ("always_comb if (k[0]) y = a;", "latch"),
         ("wire [3:0] t; assign y = t + a;", r"'t\[\d\]' is undriven"),
         ("wire [3:0] t = 1; assign t = a + 1, y = t;", "driven twice"),

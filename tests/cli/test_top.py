@@ -39,8 +39,8 @@ def test_a_yosys_netlist_is_not_taken_for_a_layout(camera):
 
 
 def test_a_behavioural_design_is_solved(camera):
-    design = Path(__file__).parents[1] / "circuit" / "everyday_verilog" / "package-import.sv"
+    design = Path(__file__).parents[1] / "circuit" / "everyday_verilog" / "break.sv"
     outcome = camera("solve --shots 200 --seed 1 --json", str(design))
     assert outcome.status == 0
     (witness,) = outcome.json["witnesses"]
-    assert witness["inputs"] == {"dial[0]": 1, "dial[1]": 0, "dial[2]": 1}
+    assert witness["inputs"] == {"a[0]": 0, "a[1]": 1}

@@ -1,6 +1,7 @@
 """Where a file's modules start and end and which use which, seen without parsing what is in them."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 _ASIDE = re.compile(r'\\\S++|"(?:[^"\\\n]|\\.)*+"|//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)')
@@ -51,16 +52,13 @@ def statement(code: str, start: int) -> str:
     return code[start:]
 
 
-def loops_are_counted(text: str) -> bool:
-    """Whether each loop compares a counter that only its own header sets. Others may never end."""
+def open_loops(text: str) -> Iterator[int]:
+    """The lines of the loops that may never end: all but those whose counter only their own header sets."""
     code = without_comments(text)
     for loop in _LOOP.finditer(code):
-        if not loop["counter"]:
-            return False
         body = statement(code, loop.start()).split(";", 2)[-1].partition(")")[2]
-        if re.search(rf"(?<![\w$.]){re.escape(loop['counter'])}\s*=(?!=)", body):
-            return False
-    return True
+        if not loop["counter"] or re.search(rf"(?<![\w$.]){re.escape(loop['counter'])}\s*=(?!=)", body):
+            yield code.count("\n", 0, loop.start()) + 1
 
 
 def outline(text: str) -> list[Span]:

@@ -6,7 +6,7 @@ import re
 
 from camera_hw.circuit.draft import Draft, gate_limit, quoted, refusal
 from camera_hw.circuit.readers.hierarchy import undefined_cell
-from camera_hw.circuit.readers.verilog.outline import loops_are_counted
+from camera_hw.circuit.readers.verilog.outline import open_loops
 from camera_hw.circuit.readers.yosys import process
 from camera_hw.circuit.readers.yosys.gates import Locate
 from camera_hw.circuit.readers.yosys.model import Module, parse_modules
@@ -16,32 +16,23 @@ MAX_COUNTED_STEPS = 300_000
 MAX_ARRAY_BITS = 1 << 22
 MAX_OPEN_STEPS = 1000  # of a loop that may never end, where each step takes longer than the last
 
-# Warnings of what the standard defines, and what is read as it says. Any other warning is a refusal.
-_PASSED_ON = (
-    "index-oob",
-    "range-oob",
-    "range-width-oob",
-    "port-width-expand",
-    "port-width-trunc",
-    "vector-overflow",
-)
-_HARMLESS = """
-    case-dup case-gen-dup case-gen-none case-outside-range case-overlap case-unreachable constant-conversion
-    divide-by-zero empty-body empty-member empty-stmt explicit-static implicit-conv int-bool-conv
-    literal-leading-underscore misleading-indentation missing-return incomplete-return nested-comment
-    newline-eof nonstandard-generate redef-macro shift-count-negative shift-count-overflow static-skipped
-    task-ignored unconnected-input-port unconnected-output-port unconnected-unnamed-port unknown-pragma
-    unnamed-generate unused-result unsized-concat inferred-latch inferred-comb read-write
-    invalid-source-encoding misplaced-trailing-separator dup-import dup-attr
+# Warnings of what the standard itself cuts, pads or drops. The design is read as the standard says.
+_PASSED_ON = "index-oob range-oob range-width-oob port-width-expand port-width-trunc vector-overflow"
+# Warnings of what tools read differently, or of a likely slip. These are refusals, as is any without a name.
+_DOUBTS = """
+    implicit-net int-overflow real-overflow reversed-range port-coercion ineffective-sign colon-plus
+    duplicate-defparam static-init-order static-init-value
 """
+_TOLERATED = "misplaced-trailing-separator unsized-concat nonstandard-generate"  # errors, by default
 _OPTIONS = [
     "-j 1 --single-unit --no-proc --ignore-timing --ignore-assertions --timescale 1ns/1ns",
     "--no-implicit-memories",  # a memory would wrap an index that is past its end
     "--allow-use-before-declare --allow-dup-initial-drivers --allow-merging-ansi-ports",
     "--allow-bare-value-param-assigment --allow-genblk-reference --allow-hierarchical-const",
-    "--relax-enum-conversions -D YOSYS --error-limit 0 --diag-json said.json --dump-ast -Wimplicit-net",
-    *(f"-W{name} -Wno-error={name}" for name in _PASSED_ON),
-    *(f"-Wno-{name}" for name in _HARMLESS.split()),
+    "--relax-enum-conversions -D YOSYS --error-limit 0 --diag-json said.json --dump-ast -Wnone",
+    *(f"-W{name} -Wno-error={name}" for name in _PASSED_ON.split()),
+    *(f"-W{name}" for name in _DOUBTS.split()),
+    *(f"-Wno-{name}" for name in _TOLERATED.split()),
 ]
 _SCRIPT = r"""
 read_slang {options} file0.v
@@ -55,9 +46,8 @@ json -o {netlist} t:* w:\*
 _ARRAY = re.compile(
     r'"name": "([^"\n]*+)",\s*+"kind": "(?:Variable|Net)",[^{}]*?"type": "([^"$]*+\$\[[^"]*+)"'
 )
-_USUAL = re.compile(
-    r"synthesized as @\*|will be treated as undefined"
-)  # harmless too, but they have no names
+# The warnings without a name that are harmless.
+_USUAL = re.compile(r"synthesized as @\*|will be treated as undefined")
 _PORT = re.compile(r'"name": ("(?:[^"\\]|\\.)*+"),\s*+"kind": "Port",[^{}]*?"type": "([^"]*+)"')
 _ENDLESS = (
     "a loop does not end within the limit of {:,} steps. Write it as a `for` with a constant count below "
@@ -74,22 +64,18 @@ class Unreadable(InputError):
 def elaborate(texts: list[str], top: str, standard: str, locate: Locate) -> Module:
     """The design under `top`, flat and in cells of whole words. The first text includes the others."""
     source, limit = locate("").source, gate_limit()
-    counted = min(limit, MAX_COUNTED_STEPS)
-    steps = counted if all(map(loops_are_counted, texts)) else MAX_OPEN_STEPS
-    options = [*_OPTIONS, f"--std {standard} --top {top}", f"--unroll-limit {steps}"]
-    options.append(f"--max-generate-steps {counted}")
-    if any("\\$" in text for text in texts):  # Yosys's netlists use its cells without defining them
-        options.append("-v /share/simlib.v -v /share/simcells.v --suppress-warnings /share")
-    files = {f"file{k}.v": text.encode(errors="replace") for k, text in enumerate(texts)}
-    script = _SCRIPT.format(
-        options=" ".join(options), words=limit // 4, cells=2 * limit, netlist=process.NETLIST
-    )
-    outcome = process.run(script, files, source, lambda tree: _check_arrays(tree, source))
-    said = json.loads(outcome.written.get("said.json", b"").decode(errors="replace") or "[]", strict=False)
-    notes = [item for item in said if item.get("optionName") in _PASSED_ON]
-    faults = [
-        i for i in said if i not in notes and i["severity"] != "note" and not _USUAL.search(i["message"])
-    ]
+    risky = [f'"file{k}.v:{line}:' for k, text in enumerate(texts) for line in open_loops(text)]
+    steps = MAX_OPEN_STEPS if risky else _most_steps()
+    outcome, said = _run(texts, top, standard, steps, source)
+    spent = [item for item in said if "unroll" in item["message"]]
+    if risky and spent and not any(place in json.dumps(spent) for place in risky):  # it was a counted loop
+        outcome, said = _run(texts, top, standard, steps := _most_steps(), source)
+    notes, faults = [], []
+    for item in said:
+        if item.get("optionName") in _PASSED_ON.split():
+            notes.append(item)
+        elif item["severity"] != "note" and not _USUAL.search(item["message"]):
+            faults.append(item)
     if faults:
         raise _refusal(min(faults, key=lambda item: item["severity"] == "warning"), texts, steps, locate)
     if "branch_updates" in outcome.error:  # how it fails at the limit, in a loop that hangs on the inputs
@@ -105,7 +91,28 @@ def elaborate(texts: list[str], top: str, standard: str, locate: Locate) -> Modu
     modules = parse_modules(outcome.written[process.NETLIST].decode(errors="replace"), source)
     module = next(module for module in modules.values() if module.has("top"))
     _restore_ports(module, outcome.printed, locate)
+    _restore_wildcards(module, texts)
     return module
+
+
+def _most_steps() -> int:
+    return min(gate_limit(), MAX_COUNTED_STEPS)
+
+
+def _run(
+    texts: list[str], top: str, standard: str, steps: int, source: str
+) -> tuple[process.Outcome, list[dict[str, str]]]:
+    """With the front end's errors and warnings."""
+    options = [*_OPTIONS, f"--std {standard} --top {top}"]
+    options.append(f"--unroll-limit {steps} --max-generate-steps {_most_steps()}")
+    if any("\\$" in text for text in texts):  # Yosys's netlists use its cells without defining them
+        options.append("-v /share/simlib.v -v /share/simcells.v --suppress-warnings /share")
+    files = {f"file{k}.v": text.encode(errors="replace") for k, text in enumerate(texts)}
+    sizes = {"words": gate_limit() // 4, "cells": 2 * gate_limit()}
+    script = _SCRIPT.format(options=" ".join(options), netlist=process.NETLIST, **sizes)
+    outcome = process.run(script, files, source, lambda tree: _check_arrays(tree, source))
+    said = outcome.written.get("said.json", b"").decode(errors="replace")
+    return outcome, json.loads(said or "[]", strict=False)
 
 
 def _check_arrays(tree: str, source: str) -> None:
@@ -133,7 +140,7 @@ def _refusal(item: dict[str, str], texts: list[str], steps: int, locate: Locate)
         user.line = place.line
         return undefined_cell(item["message"].partition("'")[2].rpartition("'")[0], user)
     if code == "MaxGenerateStepsExceeded":
-        return refusal(*place, _ENDLESS.format(min(gate_limit(), MAX_COUNTED_STEPS)))
+        return refusal(*place, _ENDLESS.format(_most_steps()))
     if "unroll limit" in words:
         return refusal(*place, _ENDLESS.format(steps))
     if code == "InvalidTopModule":
@@ -141,17 +148,35 @@ def _refusal(item: dict[str, str], texts: list[str], steps: int, locate: Locate)
     if code == "ImplicitNet":
         name = item["message"].partition("'")[2].rpartition("'")[0]
         return refusal(*place, f"{quoted(name)} is not declared. Declare it, or correct its spelling.")
-    if words.endswith("feature.") and (
-        at := re.fullmatch(r"file(\d+)\.v:(\d+):(\d+)", item.get("location", ""))
-    ):
-        line = "".join(texts[int(at[1])].split("\n")[int(at[2]) - 1 : int(at[2])])
-        words = f"{quoted(line[int(at[3]) - 1 :].partition(';')[0])} is an {words}"
+    if words.endswith("feature."):
+        words = f"{quoted(_text_at(item.get('location', ''), texts).partition(';')[0])} is an {words}"
     if "disable" in words:
         words += " Use `break`, `continue` or `return` in place of `disable`."
     what = "the meaning is in doubt" if item["severity"] == "warning" else "Yosys cannot read this"
     error = Unreadable(str(refusal(*place, f"{what}: {words}")))
     error.line = place.line
     return error
+
+
+def _text_at(location: str, texts: list[str]) -> str:
+    """The rest of the line."""
+    at = re.match(r"file(\d+)\.v:(\d+)[:.](\d+)", location)
+    if not at or int(at[1]) >= len(texts):
+        return ""
+    return "".join(texts[int(at[1])].split("\n")[int(at[2]) - 1 : int(at[2])])[int(at[3]) - 1 :]
+
+
+def _restore_wildcards(module: Module, texts: list[str]) -> None:
+    """In an item of a `casez` that is not constant, such as {s, 2'b??}, each ? has become an x."""
+    # To `casez`, an x that was written as one is no wildcard.
+    kinds = "x" if any(re.search(r"(?i)'s?[bho][\w?]*x[^;:{]*\}\s*[:,]", text) for text in texts) else "xz"
+    for name, cell in module.cells.items():
+        if name.startswith("$procmux") and cell.type == "$eq" and "x" in cell.connections["B"]:
+            case = _text_at(cell.origin.rpartition("|")[2], texts)
+            if re.match(rf"(?:unique0?\s+|priority\s+)?case[{kinds}]", case):
+                pairs = zip(cell.connections["A"], cell.connections["B"], strict=True)
+                cell.connections["A"] = ["0" if b == "x" else a for a, b in pairs]
+                cell.connections["B"] = ["0" if b == "x" else b for b in cell.connections["B"]]
 
 
 def _restore_ports(module: Module, tree: str, locate: Locate) -> None:
