@@ -173,7 +173,7 @@ def test_ports_keep_their_ranges_under_a_type_s_name(loaded):
     [
         ("wire [63:0] t = {16{a}} * {k, {15{a}}} * {21{k}}; assign y = t[63:60];", "too many"),
         ("always @* begin y = a; for (int i = 0; i < 300; i++) y = y * 3 + k; end", "too many"),
-        ("always @* begin y = a; for (int i = 0; i < 9999; i++) y = y + k; end", "limit of 500 steps"),
+        ("always @* begin y = a; for (int i = 0; i < 9999; i++) y = y + k; end", "limit of 333 steps"),
         ("reg [3:0] t [0:9999]; assign y = t[a];", "'t' has 40,000 bits"),
     ],
 )

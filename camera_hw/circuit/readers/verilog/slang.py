@@ -96,7 +96,7 @@ def elaborate(texts: list[str], top: str, standard: str, locate: Locate) -> Modu
 
 
 def _most_steps() -> int:
-    return min(gate_limit(), MAX_COUNTED_STEPS)
+    return min(2 * gate_limit() // 3, MAX_COUNTED_STEPS)  # a step that does anything takes a few gates
 
 
 def _run(
