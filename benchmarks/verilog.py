@@ -14,7 +14,7 @@ from camera_hw.circuit.readers.yosys import process
 from tests.circuit.icarus import design, simulate, verdict
 from tests.circuit.loaded_yosys import loaded_yosys
 
-FIRST_SEED, COUNT = 1_000_000, 2000  # the tests, and all debugging, use seeds below 100,000
+FIRST_SEED, COUNT = 2_000_000, 2000  # the tests, and all debugging, use lower seeds
 
 
 def icarus(first: int = FIRST_SEED, count: int = COUNT) -> None:

@@ -7,8 +7,8 @@ from IEEE 1800-2017 in these ways. Its spelling says outright what the standard 
 - A part-select of a whole signed vector stays signed. By 11.8.1 it is unsigned.
 - A `case` extends each item by its own sign. By 12.5, one unsigned item makes them all unsigned.
 
-No design has an unsigned index of 2**32 - 1, which it takes for -1, or reads an array at a constant negative
-index, which it takes for x.
+No design has an unsigned index into a range below 0, where it takes 3'd7 for -1, or reads an array at a
+constant negative index, which it takes for x.
 """
 
 import random
@@ -85,8 +85,9 @@ class _Writer:
         name = self.rng.choice(self.signals).name
         value = f"$signed({{1'b0, {name}}})"
         if wild:
+            plain = name if low >= 0 else value
             return self.rng.choice(
-                [name, f"{value} + {low}", f"{value} - 1", f"$signed({name})", f"{value} * 2"]
+                [plain, f"{value} + {low}", f"{value} - 1", f"$signed({name})", f"{value} * 2"]
             )
         fixed = low + self.rng.randrange(count)
         return f"{fixed}" if fixed >= 0 and self.chance(0.5) else f"{value} % {count} + {low}"
@@ -180,8 +181,9 @@ class _Writer:
         if signal.signed and self.chance(0.5):
             subject, labels = signal.name, [f"3'sb{rng.getrandbits(3):b}", "-1", f"{rng.randint(-4, 4)}"]
         else:
-            others = (signal.name, self.number(), rng.choice(["-1", self.sized(0)]))
-            subject, *labels = (f"⟦¦$unsigned(⟧{text}⟦¦)⟧" for text in others)
+            others = (self.number(), rng.choice(["-1", self.sized(0)]))
+            labels = [f"⟦¦$unsigned(⟧{text}⟦¦)⟧" for text in others]
+            subject = f"⟦¦{{⟧{signal.name}⟦¦}}⟧"
             digits = rng.choices("01?" if keyword == "casez" else "01", k=signal.width)
             labels.insert(1, f"{signal.width}'b{''.join(digits)}")
         labels = [*labels, "default"][: rng.randint(2, 4)]
