@@ -53,11 +53,15 @@ def draw_images(
 
 
 def after_idling(noise: Noise, hamiltonian: Hamiltonian) -> Noise:
-    """Solvers stop with the drive. Decay from then until the image is one more way to misread an atom."""
+    """The readout errors of this pulse, which grow with its length.
+
+    Solvers stop with the drive, and decay from then until the image is one more way to misread an atom. The
+    traps are off throughout, and an atom that they do not catch again reads as Rydberg.
+    """
     survival = math.exp((hamiltonian.freeze_time - hamiltonian.duration) / (noise.t1 or math.inf))
     misread = 1 - noise.ground_detection_error
     misread += survival * (noise.rydberg_detection_error - misread)
-    return noise.model_copy(update={"rydberg_detection_error": misread})
+    return noise.over(hamiltonian.duration).model_copy(update={"rydberg_detection_error": misread})
 
 
 def draw_realisation(
@@ -128,10 +132,20 @@ def _draw(sites: _Sites, device: Device, steps: Steps, random: np.random.Generat
     if memory and dephasing:
         _correlate(slow, np.exp(-steps.time / memory))
         jitter += _slow_detuning(dephasing, 1 / _coherence_decay(noise), memory) * slow * steps.time[:, None]
+    if noise.laser_dephasing:
+        laser = normal(len(steps), 1 if together else count)
+        jitter += _wandering_phase(laser, steps.time, noise.laser_dephasing, noise.laser_correlation_time)
 
     areas = np.outer(steps.area, noise.rabi_gain * strength * driven)
     atoms = Atoms(coupling, pattern, offsets, areas)
     return Realisation(atoms, jitter, decay, noise.local_leak * field_on)
+
+
+def _wandering_phase(normals: np.ndarray, times: np.ndarray, dephasing: float, memory: float) -> np.ndarray:
+    """Each step's phase from a wandering frequency. In the long run it dephases at this rate."""
+    forgetting = times / memory if memory else np.full(len(times), np.inf)
+    _correlate(normals, np.exp(-forgetting))
+    return np.sqrt(2 * dephasing * times * np.tanh(forgetting / 2))[:, None] * normals
 
 
 @kernel()

@@ -2,24 +2,23 @@
 
 import math
 import os
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from camera_hw.backends.emulator.plan import compile_kernels
 from camera_hw.calibration.measurements import Source, Task, measurements, read_tasks
+from camera_hw.calibration.observables import SHARES
 from camera_hw.calibration.parameters import LOADING, NAMES, PARAMETERS
-from camera_hw.calibration.prediction import MAX_ATOMS, Prediction
-from camera_hw.calibration.regression import ROUNDS, regress
+from camera_hw.calibration.prediction import MAX_ATOMS, Prediction, Target
+from camera_hw.calibration.regression import Solution, regress
 from camera_hw.device.noise import Noise, Provenance
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, printable
-from camera_hw.support import progress
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike
-from camera_hw.support.workers import workers
 
 
 class Comparison(NamedTuple):
@@ -64,10 +63,24 @@ def fit(
         raise InputError(f"A fit has no figure {printable(unknown[0], 40)}. They are: {', '.join(NAMES)}.")
     one = isinstance(results, str | os.PathLike) or hasattr(results, "format_version")
     tasks = read_tasks([results] if one else list(results))  # type: ignore[list-item, arg-type]
-    models, notes = _models(tasks, prior)
-    with threadpool_limits(1), workers(None) as pool, progress.task("Fitting", ROUNDS + 1) as advance:
-        noise, errors, predicted = regress(models, prior.noise, held, pool, advance)
-    errors = {figure: _with_scatter(figure, error, noise, models) for figure, error in errors.items()}
+    targets, notes = targets_of(tasks, prior)
+    solution = regress(predictions(targets, prior), prior.noise, held)
+    return recorded(solution, tasks, prior, held, name, notes)
+
+
+def recorded(
+    solution: Solution,
+    tasks: Sequence[Task],
+    prior: Device,
+    held: Collection[str],
+    name: str | None,
+    notes: Iterable[str] = (),
+) -> Fit:
+    """The solution as a profile, with the loading counted, and a record of what it rests on."""
+    noise, notes, targets = solution.noise, list(notes), [each.target for each in solution.tangents]
+    errors = {
+        figure: _with_scatter(figure, error, noise, targets) for figure, error in solution.errors.items()
+    }
     if LOADING not in held and (loading := _loading(tasks, noise)):
         noise = noise.model_copy(update={LOADING: loading[0]})
         errors = {LOADING: loading[1], **errors}
@@ -87,18 +100,25 @@ def fit(
         emulated=bool(emulated) or inherited,
         uncertainty={figure: _rounded(error, 2) for figure, error in errors.items()},
         unconstrained=tuple(figure for figure in NAMES if figure not in errors and figure not in held),
+        rate_error=prior.fit.rate_error if prior.fit else None,  # one day's tasks cannot measure it
     )
     figures = noise.model_dump() | {figure: _rounded(getattr(noise, figure), 4) for figure in errors}
     label = name or f"{prior.name.removesuffix('-fitted')}-fitted"
     fitted = prior.model_copy(update={"name": label, "noise": Noise(**figures), "fit": provenance})
-    comparisons = tuple(
-        Comparison(m.measurement.name, m.observables.sites, len(m.measurement.bits), m.measured, means)
-        for m, means in zip(models, predicted, strict=True)
-    )
+    comparisons = tuple(compared(each.target, each.means) for each in solution.tangents)
     return Fit(fitted, prior, comparisons, tuple(notes))
 
 
-def _models(tasks: Sequence[Task], device: Device) -> tuple[list[Prediction], list[str]]:
+def compared(target: Target, predicted: np.ndarray) -> Comparison:
+    sites, measurement = target.observables.sites, target.measurement
+    shown = slice(sites + len(SHARES))
+    return Comparison(
+        measurement.name, sites, len(measurement.bits), target.measured[shown], predicted[shown]
+    )
+
+
+def targets_of(tasks: Sequence[Task], device: Device) -> tuple[list[Target], list[str]]:
+    """The clusters that are small enough to fit, and a note on the others."""
     found = [each for task in tasks for each in measurements(task, device.c6)]
     small = [each for each in found if len(each.hamiltonian.sites) <= MAX_ATOMS]
     if not small:
@@ -108,15 +128,23 @@ def _models(tasks: Sequence[Task], device: Device) -> tuple[list[Prediction], li
         )
     large = {each.name for each in found if len(each.hamiltonian.sites) > MAX_ATOMS}
     note = f"{len(large)} of the tasks have over {MAX_ATOMS} interacting atoms, and count only for loading."
+    return [Target(each, device.c6) for each in small], [note] * bool(large)
+
+
+def predictions(targets: Sequence[Target], device: Device, effort: float = 1) -> list[Prediction]:
     compile_kernels()
-    return [Prediction(each, device, seed) for seed, each in enumerate(small)], [note] * bool(large)
+    runs = Counter(target.measurement.hamiltonian for target in targets)
+    return [
+        Prediction(target, device, seed, effort, runs[target.measurement.hamiltonian])
+        for seed, target in enumerate(targets)
+    ]
 
 
-def _with_scatter(figure: str, error: float, noise: Noise, models: Collection[Prediction]) -> float:
+def _with_scatter(figure: str, error: float, noise: Noise, targets: Collection[Target]) -> float:
     """Each site has an error of its own that no number of shots removes, and only a few sites were seen."""
     if not (scatter := PARAMETERS[figure].scatter):
         return error
-    seen = [model.measurement for model in models if model.feels(figure)]
+    seen = [target.measurement for target in targets if target.feels(figure)]
     local = PARAMETERS[figure].acts_on == "local"
     sites = max(
         each.copies

@@ -1,6 +1,7 @@
 """A device's noise figures, and the record of what they were fitted on. Units are µm, µs and rad/µs."""
 
-from typing import Annotated, Any
+import math
+from typing import Annotated, Any, Self
 
 from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
@@ -52,6 +53,9 @@ class Noise(Value):
     detuning_offset: Offset = 0
     local_gain: Gain = 1
     local_offset: Offset = 0
+    laser_dephasing: Deviation = 0
+    laser_correlation_time: Deviation = 0
+    untrapped_loss: Deviation = 0
 
     @field_validator("dephasing_correlation_time")
     @classmethod
@@ -59,6 +63,26 @@ class Noise(Value):
         if 0 < time < 0.1:
             raise ValueError(f"{time:g} µs is too short to resolve; give 0.1 or more, or 0 for white noise")
         return time
+
+    def over(self, duration: float) -> Self:
+        """With the atoms that are lost while the traps are off for this long counted in `atom_loss`."""
+        lost = self.atom_loss - (1 - self.atom_loss) * math.expm1(-self.untrapped_loss * duration)
+        return self.model_copy(update={"atom_loss": lost, "untrapped_loss": 0.0})
+
+
+class RateError(Value):
+    """How far real rates lie from predicted ones, beyond the scatter of their shots.
+
+    Each is the RMS error of log(-log(rate)): the relative error of the mean number of faults in a shot. `day`
+    is between runs of one program, `model` what they have in common, and `local` is added with a local field.
+    """
+
+    day: Annotated[float, Field(ge=0, le=5)]
+    model: Annotated[float, Field(ge=0, le=5)]
+    local: Annotated[float, Field(ge=0, le=5)] = 0
+
+    def total(self, local_field: bool) -> float:
+        return math.hypot(self.day, self.model, self.local * local_field)
 
 
 class Provenance(Value):
@@ -71,6 +95,7 @@ class Provenance(Value):
     emulated: bool = False
     uncertainty: dict[str, NonNegativeFloat] = {}  # noqa: RUF012 (pydantic copies it)
     unconstrained: tuple[str, ...] = ()
+    rate_error: RateError | None = None
 
     @model_validator(mode="before")
     @classmethod

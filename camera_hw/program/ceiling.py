@@ -41,7 +41,7 @@ class Ceiling(Value):
 
 def ceiling(program: AnyProgram) -> Ceiling:
     """From the profile's figures and the atoms' weights. It never looks for an optimum."""
-    noise, sites = program.device.noise, program.sites_per_copy
+    noise, sites = program.device.noise.over(program.hamiltonian.duration), program.sites_per_copy
     seen = _bright(1 - noise.filling_error, noise)
     if isinstance(program, BareProgram):
         atoms = sum(program.hamiltonian.filling)

@@ -9,13 +9,16 @@ from scipy.integrate import solve_ivp
 from tests.backends.reference import C6
 
 
-def lindblad_probabilities(pulse, *, decay=0, leak=0, dephasing=0, slow=None, gains=(1, 1), offsets=(0, 0)):
+def lindblad_probabilities(
+    pulse, *, decay=0, leak=0, dephasing=0, slow=None, laser=None, gains=(1, 1), offsets=(0, 0)
+):
     """Of each reading, with site k as bit k. `gains` are Ω's and the local field's, `offsets` Δ's and its.
 
     `slow` is the RMS and correlation time of a wandering detuning on the first atom. The density matrix is
     then expanded in the Hermite functions of that detuning, which makes the equation a closed one.
+    `laser` is the same for one detuning that all atoms share.
     """
-    count, tiers = len(pulse.sites), 14 if slow else 1
+    count, tiers = len(pulse.sites), 14 if slow or laser else 1
     size = 3**count
 
     def on(site, row, column):
@@ -31,6 +34,7 @@ def lindblad_probabilities(pulse, *, decay=0, leak=0, dephasing=0, slow=None, ga
     rates = (decay, 0), (2 * dephasing, 1), (leak, 2)
     jumps = [rate**0.5 * on(k, level, 1) for k in range(count) for rate, level in rates if rate]
     loss = sum(jump.T @ jump for jump in jumps) / 2
+    wandering, shaken = slow or laser, sum(number) if laser else number[0]
     ladder = np.diag(np.sqrt(np.arange(1, tiers)), 1)
 
     def slope(time, flat):
@@ -39,10 +43,10 @@ def lindblad_probabilities(pulse, *, decay=0, leak=0, dephasing=0, slow=None, ga
         h = fixed + gains[0] * pulse.rabi.at(time) * drive - 1j * loss
         h = h - (pulse.detuning.at(time) + offsets[0]) * sum(number) - local * addressed
         change = -1j * (h @ rho - rho @ h.conj().T) + sum(jump @ rho @ jump.T for jump in jumps)
-        if slow:
-            mixed = slow[0] * np.tensordot(ladder + ladder.T, rho, 1)
-            change += 1j * (number[0] @ mixed - mixed @ number[0])
-            change -= np.arange(tiers)[:, None, None] / slow[1] * rho
+        if wandering:
+            mixed = wandering[0] * np.tensordot(ladder + ladder.T, rho, 1)
+            change += 1j * (shaken @ mixed - mixed @ shaken)
+            change -= np.arange(tiers)[:, None, None] / wandering[1] * rho
         return change.ravel()
 
     state = (np.arange(tiers * size * size) == 0).astype(complex)

@@ -84,6 +84,32 @@ def test_slow_detuning_noise(memory):
     assert lone(pulse, **figures) == pytest.approx(expected, abs=0.025)
 
 
+def test_the_lasers_noise_is_common_to_all_atoms():
+    pulse = constant_drive([(0, 0), (6.5, 0)], 5, 1.9, detuning=1)
+    expected = lindblad_probabilities(pulse, laser=(10**0.5, 0.15))
+    shots = noisy(pulse, realisations=500, laser_dephasing=1.5, laser_correlation_time=0.15)
+    assert sampled_distance(shots.rydberg, expected) < 0.04
+    # Noise of each atom's own would also fill the dark state, and leave only a third in the ground state.
+    assert expected[0] - lindblad_probabilities(pulse, dephasing=1.5)[0] > 0.08
+
+
+@pytest.mark.parametrize(("memory", "step"), [(0, 0.02), (0.02, 0.05), (0.15, 0.02), (0.15, 0.06)])
+def test_the_lasers_noise_on_steps_short_and_long(memory, step):
+    pulse = constant_drive(ATOM, 5, 1.9, detuning=1)
+    rates = {"laser": ((0.8 / memory) ** 0.5, memory)} if memory else {"dephasing": 0.8}
+    device = load_device().model_copy(
+        update={"noise": Noise(laser_dephasing=0.8, laser_correlation_time=memory)}
+    )
+    found = np.mean([lone_density(pulse, device, cut_into_steps(pulse, step), seed) for seed in range(12)])
+    assert found == pytest.approx(lindblad_probabilities(pulse, **rates)[1], abs=0.015)
+
+
+def test_atoms_are_lost_for_as_long_as_the_traps_are_off():
+    for duration in (1, 4):
+        bits = noisy(constant_drive(ATOM, 0, duration), realisations=10, untrapped_loss=0.1).rydberg
+        assert bits.mean() == pytest.approx(1 - np.exp(-0.1 * duration), abs=0.02)
+
+
 @pytest.mark.parametrize("memory", [0, 0.3, 5])
 def test_an_echo_falls_to_1_over_e_at_its_time_whatever_the_noises_memory(memory):
     times = [0, 0.01, 0.02, 0.99, 1.01, 1.03, 2, 2.01, 2.02]

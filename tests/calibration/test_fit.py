@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 import camera_hw as cam
-from camera_hw.calibration.measurements import read_tasks
+from camera_hw.calibration.measurements import Measurement, read_tasks
+from camera_hw.calibration.parameters import PARAMETERS
+from camera_hw.calibration.prediction import Prediction, Target
 from camera_hw.cli.app import main
 from camera_hw.device.profile import Noise
 from tests.backends.master import lindblad_probabilities
-from tests.backends.reference import constant_drive, sweep
+from tests.backends.reference import C6, constant_drive, sweep
 from tests.offline import forget_aws
 
 HIDDEN = {
@@ -112,7 +114,7 @@ def test_real_files_of_the_vendors_are_read(shared):
         [folder / "bloqade-batch-13-atoms-local-detuning.json", folder / "braket-result-78-atoms.json"]
     )
     assert [int(task.loaded.all(axis=1).sum()) for task in tasks] == [455, 459, 448, 334]
-    with pytest.raises(cam.InputError, match="at most 20 interacting atoms"):
+    with pytest.raises(cam.InputError, match="at most 21 interacting atoms"):
         cam.fit(folder / "braket-result-78-atoms.json")
 
 
@@ -139,3 +141,19 @@ def test_refusals(capsys, text, words, complaint):
 def test_without_the_local_field_no_program_needs_the_opt_in():
     with warnings.catch_warnings(action="error"):
         assert [program.needs_experimental for program in cam.calibrate(local=False).values()] == [False] * 4
+
+
+@pytest.mark.parametrize("name", ["laser_dephasing", "laser_correlation_time"])
+def test_a_slope_is_that_of_the_master_equation(name):
+    pulse, parameter = constant_drive([(0, 0), (6.5, 0)], 5, 0.89), PARAMETERS[name]
+    noise = Noise(laser_dephasing=0.2, laser_correlation_time=0.15)
+
+    def density(noise):
+        laser = (noise.laser_dephasing / noise.laser_correlation_time) ** 0.5, noise.laser_correlation_time
+        return lindblad_probabilities(pulse, laser=laser)[[1, 3]].sum()
+
+    moved = parameter.figure(parameter.scaled(getattr(noise, name)) + parameter.step)
+    expected = (density(noise.model_copy(update={name: moved})) - density(noise)) / parameter.step
+    target = Target(Measurement("pair", "", pulse, np.eye(2, dtype=bool), 1), C6)
+    found = Prediction(target, cam.load_device(), seed=0, effort=80).slopes(noise, [name])[name]
+    assert found[:2].mean() == pytest.approx(expected, rel=0.3)
