@@ -1,51 +1,66 @@
-"""The real tasks of ../shared/data/aquila/measured, and the two fits that make a profile from them."""
+"""The real tasks of ../shared/data/aquila, in families, and what was solved for them before."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-import camera_hw as cam
-from camera_hw.calibration.fit import Fit
-from camera_hw.calibration.parameters import NAMES
+from camera_hw.calibration.measurements import Task, read_tasks
+from camera_hw.calibration.observables import Observables
+from camera_hw.device.profile import load_device
+from camera_hw.support.files import write_atomic
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "aquila" / "measured"
-LOCAL_ERRORS = ("local_leak", "local_dephasing", "local_spread")
-# Past batches say nothing of tomorrow's calibration, and two old runs are too few for a default local gain.
-CALIBRATION = ("rabi_gain", "detuning_offset", "local_gain", "local_offset")
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data" / "aquila"
+KEPT = ROOT / "build" / "hardware"
 UNUSABLE = ("kings-large-tutorial",)  # its program was rebuilt, and is unconfirmed
+
+# A task belongs to the first family that its name starts with.
+FAMILIES = (
+    "kings-2025", "kings-strong", "kings", "honeycomb", "ladder", "pair", "one-atom", "blockade-rabi",
+    "chain-local", "chain-2026", "chain-sweep", "chain-scar",
+)  # fmt: skip
+OLDER_SWEEPS = (
+    "pair-0[6-9]",
+    "pair-1*",
+    "chain-sweep-*",
+    "kings-0*",
+    "honeycomb-[01]*",
+    "honeycomb-large-03",
+)
+SWEEPS = (*OLDER_SWEEPS, "kings-2025-*", "kings-strong-*", "ladder-*")
+QUENCHES = ("one-atom-*", "pair-0[0-5]", "blockade-rabi-*", "chain-scar-*")
 
 
 def files(*patterns: str) -> list[Path]:
-    found = {path for pattern in patterns for path in DATA.glob(f"{pattern}.json")}
+    found = {path for pattern in patterns for path in DATA.glob(f"measured*/{pattern}.json")}
     return sorted(path for path in found if path.stem not in UNUSABLE)
 
 
-def prior() -> cam.Device:
-    """The published figures, with slow dephasing, and one figure for those that shots cannot tell apart."""
-    device = cam.load_device("aquila-published")
-    in_the_readout = ("atom_loss", "atom_capture", "imaging_false_positive", "imaging_false_negative")
-    changes = dict.fromkeys((*in_the_readout, "site_position_error"), 0)
-    changes |= {"dephasing_correlation_time": 1, "t2_rabi": None, "t2_star": None}
-    return device.model_copy(update={"noise": device.noise.model_copy(update=changes)})
+def family(path: Path | str) -> str:
+    return next(name for name in FAMILIES if Path(path).name.startswith(name))
 
 
-def fit_global(left_out: Iterable[Path] = ()) -> Fit:
-    """All but the local field's errors, on the tasks that do without it."""
-    tasks = sorted(set(files("*")) - set(files("*-local-*")) - set(left_out))
-    return cam.fit(tasks, device=prior(), hold=CALIBRATION + LOCAL_ERRORS, name="aquila")
+@cache
+def task(path: Path) -> Task:
+    """The files of kings-2025 have no time of their own, but each of its runs was submitted as one batch."""
+    (found,) = read_tasks([path])
+    return found._replace(batch=path.stem.rpartition("-")[2]) if family(path) == "kings-2025" else found
 
 
-def fit_local(device: cam.Device, tasks: list[Path]) -> cam.Device:
-    """The local field's errors alone, so that the few tasks with it cannot bend the other figures.
+@cache
+def observables(path: Path) -> Observables:
+    """A shot is optimal at the size of a maximum independent set, if the file has it, or else of the largest
+    that was measured."""
+    found = Observables(task(path).hamiltonian, load_device().c6, task(path).rydberg)
+    found.largest = json.loads(path.read_text(encoding="utf-8")).get("mis", found.largest)
+    return found
 
-    Each task is a sweep and then a quench, which is longer in each. Dephasing would take up whatever else
-    damps the quench, and then heat the sweep far more than was seen. So the first task alone gives it, and
-    all give the spread. The two trade against each other, so the fits take turns.
-    """
-    guess = device.noise.model_copy(update={"local_leak": 0.1, "local_dephasing": 0.1, "local_spread": 0})
-    device, errors = device.model_copy(update={"noise": guess}), {}
-    for figure, data in (("local_dephasing", tasks[:1]), ("local_spread", tasks)) * 2:
-        device = cam.fit(data, device=device, hold=set(NAMES) - {"local_leak", figure}, name="aquila").device
-        assert device.fit
-        errors |= device.fit.uncertainty
-    record = {"uncertainty": errors, "unconstrained": tuple(set(LOCAL_ERRORS) - set(errors))}
-    return device.model_copy(update={"fit": device.fit.model_copy(update=record)})
+
+def kept(name: str, make: Callable[[], Any]) -> Any:
+    """What `make` gives, as JSON that is kept in build/hardware."""
+    if not (path := KEPT / f"{name}.json").exists():
+        KEPT.mkdir(parents=True, exist_ok=True)
+        write_atomic(path, json.dumps(make(), default=lambda array: array.tolist()))
+    return json.loads(path.read_text(encoding="utf-8"))
