@@ -1,156 +1,192 @@
 """The noise model against real tasks, each family predicted from a fit that left it out.
 
-From the project's root: python -m benchmarks.hardware [sweeps] [quenches] [local] [mps] [mps72] [mps-local]
-The fits are kept in build/hardware; delete that folder after changing the model.
+From the project's root:
+    python -m benchmarks.hardware [kings] [strong] [sweeps] [local] [intervals] [picture] [large] [quenches]
+                                  [honeycombs] [baselines]
+Fits and emulations are kept in build/hardware; delete that folder after changing the model.
 """
 
-import json
+import hashlib
 import sys
-import threading
-import time
-from concurrent.futures import ProcessPoolExecutor
-from functools import cache
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
-import psutil
 
 import camera_hw as cam
-from benchmarks.measured import DATA, files, fit_global, fit_local
+from benchmarks.fits import without
+from benchmarks.measured import DATA, OLDER_SWEEPS, QUENCHES, ROOT, family, files, kept, observables, task
+from benchmarks.rate_errors import repeats, unseen_error
+from camera_hw.backends.emulator.sample import sample_emulator
+from camera_hw.backends.mps.sample import sample_mps
 from camera_hw.calibration.fit import Comparison
-from camera_hw.calibration.measurements import read_tasks
-from camera_hw.calibration.observables import Observables
+from camera_hw.calibration.observables import SHARES
+from camera_hw.decoding.forecast import forecast
+from camera_hw.decoding.statistics import Sharing, sharing
 from camera_hw.report.fit import draw_comparisons
 from camera_hw.report.style import Picture, render, set_title
 
-ROOT = Path(__file__).resolve().parents[1]
-KEPT = ROOT / "build" / "hardware"
 SHOTS = 5000
-# Four fits each leave out one of these groups of families.
-LEFT_OUT = ("honeycomb",), ("chain-sweep", "chain-scar"), ("kings", "one-atom"), ("pair", "blockade-rabi")
-SWEEPS = {
-    "pair": ("pair-0[6-9]", "pair-1*"),
-    "chain-sweep": ("chain-sweep-*",),
-    "kings": ("kings-0*",),
-    "honeycomb": ("honeycomb-[01]*", "honeycomb-large-03"),
-}
-QUENCHES = {
-    "one-atom": ("one-atom-*",),
-    "pair": ("pair-0[0-5]",),
-    "blockade-rabi": ("blockade-rabi-*",),
-    "chain-scar": ("chain-scar-*",),
+ON_EMULATOR = 24  # atoms at most
+KINGS = ("kings-2025-n0[1-4]*",)
+LARGE_KINGS = ("kings-2025-n0[5-9]*", "kings-2025-n1*")
+GROUPS = {
+    "kings-2025": KINGS,
+    "kings-strong": ("kings-strong-*",),
+    "older sweeps": OLDER_SWEEPS,
+    "ladder": ("ladder-*",),
+    "chain-local": ("chain-local-*",),
 }
 
 
-def kept(name: str) -> cam.Device:
-    """The profile fitted without some families, or with the local field's errors from half of chain-local."""
-    if not (path := KEPT / f"{name}.toml").exists():
-        KEPT.mkdir(parents=True, exist_ok=True)
-        if name.startswith("local"):
-            # No task with the local field enters the shipped profile's other figures.
-            found = fit_local(cam.load_device(), files("chain-local-*")[int(name[-1]) :: 2])
-        else:
-            found = fit_global(files(*(f"{family}-*" for family in name.split("+")))).device
-        found.save(path)
-    return cam.load_device(path)
+class Judged(NamedTuple):
+    """`trials` emulated samples, each `worth` so much of an independent one for each share."""
+
+    path: Path
+    both: Comparison
+    trials: int
+    worth: list[float]
 
 
-def without(family: str) -> cam.Device:
-    return kept("+".join(next(group for group in LEFT_OUT if family in group)))
+def on_mps(path: Path) -> dict[str, Any]:
+    """Nothing for a register that suits the emulator. At full drive a small bond dimension is enough."""
+    if (atoms := observables(path).sites) <= ON_EMULATOR:
+        return {}
+    many = atoms <= 41 and family(path).startswith("kings")
+    return {"bond_dimension": 8 if family(path) == "kings-strong" else 16, "realisations": 96 if many else 24}
 
 
-def fit_all(names: list[str]) -> None:
-    with ProcessPoolExecutor() as pool:
-        list(pool.map(kept, names))
+def judge(path: Path, profile: Callable[[Path], cam.Device | None] = without) -> Judged:
+    """At `fast` accuracy. Without a profile, there is no noise."""
+    seen, pulse, device, settings = observables(path), task(path).hamiltonian, profile(path), on_mps(path)
+    shown = slice(seen.sites + len(SHARES))
 
+    def emulate() -> tuple[np.ndarray, int, list[float]]:
+        sample, random = sample_mps if settings else sample_emulator, np.random.default_rng(1)
+        run = sample(
+            pulse, device or cam.load_device(), SHOTS, random, noise=bool(device), accuracy="fast", **settings
+        )
+        loaded = np.ones(SHOTS, bool) if run.present is None else run.present.all(axis=1)
+        values = seen.of(run.rydberg[loaded])[:, shown]
+        draws = None if run.realisation is None else run.realisation[loaded]
+        return values.mean(axis=0), len(values), [sharing(hit, draws).worth for hit in values.T[seen.sites :]]
 
-@cache
-def compare(
-    path: Path, device: cam.Device | None, backend: str = "emulator", accuracy: str = "fast"
-) -> Comparison:
-    """As a user would run the task's program. Without a device, there is no noise."""
-    (task,) = read_tasks([path])
-    observables = Observables(task.hamiltonian, cam.load_device().c6, task.rydberg)
-    options = {"backend": backend, "accuracy": accuracy}
-    ahs = json.loads(path.read_text())["ahs"]
-    shots = cam.run(ahs, device=device, noise=bool(device), shots=SHOTS, seed=1, check=False, **options)
-    bits = shots.rydberg_array()[shots.loaded_array().all(axis=1)]
-    measured, predicted = (observables.of(each).mean(axis=0) for each in (task.rydberg, bits))
-    return Comparison(path.stem, observables.sites, len(task.rydberg), measured, predicted)
-
-
-def errors(found: list[Comparison]) -> str:
-    density = np.mean([np.sqrt(np.mean((c.predicted - c.measured)[: c.sites] ** 2)) for c in found])
-    shares = np.array(
-        [(c.measured[c.sites :], c.predicted[c.sites :]) for c in found if len(c.measured) > c.sites]
+    # Repeated runs of one program are emulated once.
+    key = hashlib.sha256(repr((pulse, device and device.noise, settings, seen.largest)).encode()).hexdigest()
+    predicted, trials, worth = kept(f"run-{key[:16]}", emulate)
+    real = seen.of(task(path).rydberg)[:, shown]
+    return Judged(
+        path,
+        Comparison(path.stem, seen.sites, len(real), real.mean(axis=0), np.array(predicted)),
+        trials,
+        worth,
     )
-    text = f"densities {density:.3f}"
-    for k, name in enumerate(("independent", "optimal") if len(shares) else ()):
-        real, ours = shares[:, :, k].T
+
+
+def show(label: str, paths: Iterable[Path], profile: Callable[[Path], cam.Device | None] = without) -> None:
+    """Means over tasks of the densities' RMS error, and of the errors of the shares and the set's size."""
+    found = [judge(path, profile).both for path in paths]
+    density = np.mean([np.sqrt(np.mean((c.predicted - c.measured)[: c.sites] ** 2)) for c in found])
+    text = f"{label}, {len(found)} tasks: densities {density:.3f}"
+    numbers = [
+        [(*each[c.sites :], each[: c.sites].sum()) for each in (c.measured, c.predicted)]
+        for c in found
+        if len(c.measured) > c.sites
+    ]
+    for k, name in enumerate(("independent", "optimal", "size") if numbers else ()):
+        real, ours = np.array(numbers)[:, :, k].T
         text += (
             f"; {name} {np.abs(ours - real).mean():.3f} (real {real.mean():.2f}, predicted {ours.mean():.2f})"
         )
-    return text
+    print(text, flush=True)
 
 
-def judge(label: str, cases: list[tuple[Path, cam.Device]], *, others: bool = True) -> list[Comparison]:
-    found = [compare(path, device) for path, device in cases]
-    print(f"{label}, {len(cases)} tasks: {errors(found)}", flush=True)
-    for name, device in (("no noise", None), ("published", cam.load_device("aquila-published"))) * others:
-        print(f"    {name}: {errors([compare(path, device) for path, _ in cases])}", flush=True)
-    return found
+def by_family(label: str, patterns: tuple[str, ...]) -> None:
+    for name in dict.fromkeys(map(family, paths := files(*patterns))):
+        show(f"    {name}", [path for path in paths if family(path) == name])
+    show(label, paths)
 
 
-def families(patterns: dict[str, tuple[str, ...]], label: str) -> list[Comparison]:
-    fit_all(["+".join(group) for group in LEFT_OUT])
-    cases = {name: [(path, without(name)) for path in files(*each)] for name, each in patterns.items()}
-    for name, each in cases.items():
-        judge(name, each, others=False)
-    return judge(label, [case for each in cases.values() for case in each])
+def kings(patterns: tuple[str, ...] = KINGS) -> None:
+    paths = files(*patterns)
+    for place, unit in ((2, "atoms"), (3, "µs")):
+        for part in dict.fromkeys(path.stem.split("-")[place] for path in paths):
+            show(f"kings-2025, {int(part[1:])} {unit}", [path for path in paths if f"-{part}-" in path.name])
+    show("kings-2025", paths)
 
 
-def sweeps() -> None:
-    ax = Picture(figsize=(4.8, 5.2), layout="constrained").subplots()
-    draw_comparisons(ax, found := families(SWEEPS, "All sweeps"))
-    set_title(
-        ax,
-        f"{len(found)} sweeps that ran on Aquila, each predicted by a fit that left out its family",
-        rehearsal=False,
+def each_and_all(*patterns: str) -> None:
+    for path in (paths := files(*patterns)):
+        show(f"    {path.stem}", [path])
+    show(", ".join(patterns), paths)
+
+
+def outside(found: Judged, samples: int | None) -> list[bool]:
+    """For each share, whether the real one is outside the interval for a run of this many samples."""
+    both, error, missed = found.both, unseen_error(found.path), []
+    for real, ours, worth in zip(
+        both.measured[both.sites :], both.predicted[both.sites :], found.worth, strict=True
+    ):
+        interval = forecast(ours, found.trials, Sharing(worth), error, samples)
+        missed.append(not interval.low <= real <= interval.high)
+    return missed
+
+
+def intervals(groups: dict[str, tuple[str, ...]] = GROUPS) -> None:
+    """A rate that is real and predicted at under 1% is too easy to cover, and is counted apart."""
+    print(
+        "Repeated runs differ by {:.3f}, and their shots alone by {:.3f}, over {} rates.".format(*repeats())
     )
+    everything = tuple(pattern for patterns in groups.values() for pattern in patterns)
+    for label, patterns in (*groups.items(), ("All", everything)):
+        found = [judge(path) for path in files(*patterns)]
+        own, long = (
+            np.array([miss for each in found for miss in outside(each, each.both.samples if real else None)])
+            for real in (True, False)
+        )
+        telling = np.concatenate(
+            [np.maximum(c.measured, c.predicted)[c.sites :] >= 0.01 for _, c, *_ in found]
+        )
+        print(
+            f"{label}: {own.sum()} of {len(own)} real rates are outside their 90% interval; "
+            f"{own[telling].sum()} of the {telling.sum()} over 1%; {long[telling].sum()} of those, if the "
+            f"interval is that of {SHOTS} shots",
+            flush=True,
+        )
+
+
+def picture() -> None:
+    paths = files(*(pattern for name, each in GROUPS.items() if name != "chain-local" for pattern in each))
+    ax = Picture(figsize=(4.8, 5.2), layout="constrained").subplots()
+    draw_comparisons(ax, [judge(path).both for path in paths])
+    title = f"{len(paths)} sweeps that ran on Aquila, each predicted by a fit that left out its family"
+    set_title(ax, title, rehearsal=False)
     (ROOT / "docs" / "images" / "hardware.png").write_bytes(render(ax.figure, "png", dpi=100))
 
 
-def local() -> None:
-    fit_all(["local-0", "local-1"])
-    judge(
-        "chain-local", [(path, kept(f"local-{1 - k % 2}")) for k, path in enumerate(files("chain-local-*"))]
-    )
+def large() -> None:
+    kings(LARGE_KINGS)
+    intervals({"kings-2025 of 56 to 102 atoms": LARGE_KINGS})
 
 
-def on_mps(pattern: str, device: cam.Device, accuracy: str = "standard") -> None:
-    peak = [0]
-
-    def watch() -> None:
-        while True:
-            family = [me := psutil.Process(), *me.children(recursive=True)]
-            peak[0] = max(peak[0], sum(process.memory_info().rss for process in family))
-            time.sleep(2)
-
-    threading.Thread(target=watch, daemon=True).start()
-    for path in files(pattern):
-        start, found = time.perf_counter(), compare(path, device, "mps", accuracy)
-        cost = f"{time.perf_counter() - start:.0f} s, {peak[0] / 1e9:.1f} GB"
-        print(f"{path.stem}, {found.sites} atoms on mps: {errors([found])}; {cost}", flush=True)
+def baselines() -> None:
+    for label, patterns in (("older sweeps", OLDER_SWEEPS), ("chain-local", GROUPS["chain-local"])):
+        show(f"{label}, without noise", files(*patterns), lambda path: None)
+        show(f"{label}, aquila-published", files(*patterns), lambda path: cam.load_device("aquila-published"))
 
 
-SECTIONS = {
-    "sweeps": sweeps,
-    "quenches": lambda: families(QUENCHES, "All quenches"),
-    "local": local,
-    "mps": lambda: on_mps("honeycomb-large-0[45]", without("honeycomb")),
-    "mps72": lambda: on_mps("honeycomb-large-07", without("honeycomb"), "fast"),
-    # Too large for a fit, so the shipped profile has seen none of their dynamics.
-    "mps-local": lambda: on_mps("honeycomb-local-*", cam.load_device(), "fast"),
+SECTIONS: dict[str, Callable[[], None]] = {
+    "kings": kings,
+    "strong": lambda: each_and_all("kings-strong-*"),
+    "sweeps": lambda: by_family("The older sweeps", OLDER_SWEEPS),
+    "local": lambda: show("chain-local", files("chain-local-*")),
+    "intervals": intervals,
+    "picture": picture,
+    "large": large,
+    "quenches": lambda: by_family("Quenches", QUENCHES),
+    "honeycombs": lambda: each_and_all("honeycomb-large-0[457]", "honeycomb-local-*"),
+    "baselines": baselines,
 }
 
 if __name__ == "__main__":

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from camera_hw.decoding.correction import correction_report
+from camera_hw.decoding.forecast import forecast
 from camera_hw.decoding.propagation import propagation_of
 from camera_hw.decoding.readout import optimal_before_readout
 from camera_hw.decoding.repair import repair_report
-from camera_hw.decoding.result import Anchors, Counts, Loading, Rate, Result, Task, WeightBin
+from camera_hw.decoding.result import Anchors, Counts, Forecast, Loading, Rate, Result, Task, WeightBin
 from camera_hw.decoding.samples import Samples
 from camera_hw.decoding.statistics import budget, luck, rate, sharing
 from camera_hw.decoding.witnesses import commonest, rarest, tally
@@ -34,6 +35,7 @@ def result_of(shots: Shots, repair: bool) -> Result:
     if shots.program and kept.samples:
         fields |= _findings(shots.program, kept.samples, kept, fields["paid_shots"], repair)
         fields |= _readings(shots, kept.samples, kept.realisation, fields["optimal_rate"])
+        fields["forecast"] = _forecast(shots, kept.samples, kept.realisation, fields["random_rate"])
     else:
         fields |= {"counts": commonest(kept.bits), "bare": shots.bare}
     return Result(source=shots.source, rehearsal=shots.rehearsal, details=shots.details, **fields)
@@ -146,6 +148,25 @@ def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repa
     return fields
 
 
+def _forecast(
+    shots: Shots, samples: Samples, realisation: np.ndarray | None, guessing: Rate | None
+) -> Forecast | None:
+    """For shots that were emulated with noise, from a profile that knows how far off it has been."""
+    program = shots.program
+    if not program or shots.details.get("noise") is not True or shots.rehearsal or not samples.count:
+        return None
+    if not program.device.fit or not program.device.fit.rate_error:
+        return None
+    error = program.device.fit.rate_error.total(program.hamiltonian.local is not None)
+    witness, optimal = (
+        forecast(float(hits.mean()), len(hits), sharing(hits, realisation), error)
+        for hits in (samples.witness, samples.optimal)
+    )
+    if guessing and guessing.low == guessing.high and guessing.value in (0, 1):
+        witness = guessing  # every input is a witness, or none is
+    return Forecast(witness_rate=witness, optimal_rate=optimal)
+
+
 def _readings(
     shots: Shots, samples: Samples, realisation: np.ndarray | None, optimal: Rate | None
 ) -> dict[str, Any]:
@@ -171,7 +192,9 @@ def _readings(
         notes += (
             "The estimate before readout errors uses aquila's measured figures, not the published ones.",
         )
-    if not (estimate := optimal_before_readout(samples, optimal, noise)):
+    if not (
+        estimate := optimal_before_readout(samples, optimal, noise.over(shots.program.hamiltonian.duration))
+    ):
         return fields
     return fields | {"estimated_optimal_rate": estimate, "notes": notes}
 

@@ -48,6 +48,16 @@ class Rate(Value):
     high: float
 
 
+class Forecast(Value):
+    """The emulated rates, each with the 90% interval of a real run of as many loaded samples.
+
+    Beside the scatter of shots, they allow for the noise model's error and for the day's.
+    """
+
+    witness_rate: Rate
+    optimal_rate: Rate
+
+
 class WeightBin(Value):
     """Loaded samples of one weight: independent sets, and those that violate the blockade."""
 
@@ -148,6 +158,7 @@ class Result(Displayed, Saved):
     witness_rate: Rate | None = None
     optimal_rate: Rate | None = None
     estimated_optimal_rate: Rate | None = None
+    forecast: Forecast | None = None
     random_rate: Rate | None = None
     rarest_rate: Rate | None = None
     propagation: Propagation | None = None

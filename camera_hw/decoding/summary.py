@@ -109,6 +109,12 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
             f"{counts.optimal}, {percent(result.optimal_rate)}, at weight {result.target_weight}{before}",
         )
         yield "witnesses", f"{counts.witness}, {percent(result.witness_rate)}"
+        if forecast := result.forecast:
+            yield (
+                "on hardware",
+                f"optimal {_span(forecast.optimal_rate)}; witnesses {_span(forecast.witness_rate)}",
+            )
+            yield "", "in 9 of 10 runs of this size, allowing for the noise model's error and the day's"
         if result.rarest_rate:
             yield (
                 "rarest",
@@ -179,6 +185,10 @@ def _contest(advantage: Rate) -> str:
 
 def _percent(share: float) -> str:
     return f"{100 * share:.1f}%" if share >= 0.001 or not share else f"{100 * share:.2g}%"
+
+
+def _span(rate: Rate) -> str:
+    return _percent(rate.low) + f" to {_percent(rate.high)}" * (rate.high > rate.low)
 
 
 def percent(rate: Rate) -> str:
