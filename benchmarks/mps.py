@@ -1,58 +1,112 @@
-"""The mps backend against the emulator on the free adder, then on the multiplier with its product at 6.
+"""The mps backend's speed beside two rivals, and whether it knows its own error.
 
-From the project's root: python -m benchmarks.mps [BOND_DIMENSION ...]
-benchmarks/hardware.py has it with noise, against tasks that ran on Aquila.
+From the project's root: python -m benchmarks.mps [release] [emu-mps] [estimates]
+`release` needs physics-tenpy, which commit dd376cc ran on. `emu-mps` needs that package, in this Python or in
+the one that EMU_MPS_PYTHON names. Times are those of one processor.
 """
 
-import resource
+import io
+import json
+import os
+import subprocess
 import sys
+import tarfile
+import time
+from pathlib import Path
 
 import numpy as np
 
 import camera_hw as cam
-from benchmarks.emulator import adder, optimal_share, pinned_multiplier, timed
+from benchmarks.queries import KEPT, ROOT, query_program
 from camera_hw.backends.emulator.evolve import evolve
+from camera_hw.backends.mps.convergence import Ladder
+from camera_hw.backends.mps.sample import compile_kernels
+from tests.backends.reference import king_shape
 
-SHOTS = 50_000
-
-
-def report(program: cam.Program, bond: int) -> np.ndarray:
-    seconds, shots = timed(lambda: cam.run(program, backend="mps", shots=SHOTS, seed=0, bond_dimension=bond))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    counts = cam.decode(shots).shots
-    print(
-        f"  bond dimension {bond}: {seconds:.0f} s, {peak / 1e9:.2f} GB, "
-        f"truncation error {shots.details['truncation_error']:.2g}; optimal {counts.optimal / SHOTS:.4f}, "
-        f"independent {counts.independent / SHOTS:.4f}, witness {counts.witness / SHOTS:.4f}",
-        flush=True,
-    )
-    return shots.rydberg_array()
+RELEASE = ROOT / "build" / "dd376cc"
+AQUILA = cam.load_device()
 
 
-def main(bonds: list[int]) -> None:
-    free = adder({})
-    final = evolve(free.hamiltonian, free.device.c6, accuracy="high")
-    share = optimal_share(free, final.states, final.probabilities)
+def rival(who: str, program: cam.Program, extra: object, python: str, path: Path) -> tuple[float, np.ndarray]:
+    (file := KEPT / "timed.json").write_text(json.dumps(program.ahs))
+    command = [python, "-P", str(Path(__file__).with_name("mps_rivals.py")), who, str(file), str(extra)]
+    environment = os.environ | {"PYTHONPATH": str(path), "OPENBLAS_NUM_THREADS": "1"}
+    printed = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True, text=True).stdout
+    seconds, densities = json.loads(printed.splitlines()[-1])
+    return seconds, np.array(densities)
 
-    def distance(bits: np.ndarray) -> float:
-        seen, counts = np.unique(bits @ (1 << np.arange(final.sites)), return_counts=True)
-        _, ours, theirs = np.intersect1d(final.states, seen, return_indices=True)
-        return 1 - np.minimum(final.probabilities[ours], counts[theirs] / len(bits)).sum()
 
-    floor = distance(final.sample(SHOTS, np.random.default_rng(0)))
-    print(f"Free adder, {final.sites} atoms. Emulator: optimal {share:.4f}")
-    for bond in bonds:
-        bits = report(free, bond)
+def densities(program: cam.Program, bond: int) -> np.ndarray:
+    trial = Ladder(program.hamiltonian, AQUILA, "standard", None).at(bond)
+    return trial.solved[0].measure(20_000, np.random.default_rng(0)).mean(axis=0)
+
+
+def rms(first: np.ndarray, second: np.ndarray) -> float:
+    return float(np.sqrt(np.mean((first - second) ** 2)))
+
+
+def release() -> None:
+    """Both get the release's noise figures. Their errors are without noise, from a bond dimension of 40."""
+    if not RELEASE.exists():
+        archive = subprocess.run(["git", "archive", "dd376cc"], cwd=ROOT, capture_output=True, check=True)
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(RELEASE, filter="data")
+    for query in ((5, 1, "per-site"), (5, 4, "per-site"), (6, 1, "global")):
+        program, profile = query_program(*query), RELEASE / "devices" / "aquila.toml"
+        before, now = (
+            rival(who, program, profile, sys.executable, path)
+            for who, path in (("release", RELEASE), ("ours", ROOT))
+        )
+        truth = densities(program, 40)
         print(
-            f"    total variation distance {distance(bits):.4f} ({floor:.4f} from sampling alone), "
-            f"worst density error {np.abs(bits.mean(axis=0) - final.densities()).max():.4f}"
+            f"{len(truth)} sites: a realisation takes {now[0]:.2f} s for {before[0]:.1f} s, or {now[0] / before[0]:.2f}. "
+            f"Densities are off by {rms(now[1], truth):.3f} for {rms(before[1], truth):.3f}",
+            flush=True,
         )
 
-    multiplier = pinned_multiplier()
-    print(f"Multiplier pinned to 6, {len(multiplier.site_atoms)} atoms")
-    for bond in bonds:
-        report(multiplier, bond)
 
+def emu_mps() -> None:
+    """Ours is the whole of `run`, with its checks, its error estimate and its shots."""
+    program = query_program(7, 1, "global")
+    cam.run(program, bond_dimension=2, shots=1)
+    start = time.process_time()
+    shots = cam.run(program, bond_dimension=16, shots=10_000, seed=0)
+    seconds, step = (
+        time.process_time() - start,
+        1000 * program.hamiltonian.freeze_time / shots.details["steps"],
+    )
+    theirs = rival(
+        "emu-mps", program, round(step + 0.5), os.environ.get("EMU_MPS_PYTHON", sys.executable), ROOT
+    )
+    ours, truth = shots.rydberg_array().mean(axis=0), densities(program, 40)
+    print(
+        f"{len(ours)} sites, steps of {step:.1f} ns: {seconds:.2f} s, and emu-mps {theirs[0]:.0f} s, or "
+        f"{theirs[0] / seconds:.0f} times as long. Densities are off by {rms(ours, truth):.3f} and "
+        f"{rms(theirs[1], truth):.3f}"
+    )
+
+
+def estimates() -> None:
+    """Each bond dimension's estimate beside its distance from the emulator, on unseen king shapes."""
+    rows = []
+    for seed in range(100, 110):
+        pulse = king_shape(18 + seed % 5, seed, duration=2, pitch=5 + seed % 2 / 2)
+        exact = evolve(pulse, AQUILA.c6, accuracy="high", estimate_error=False)
+        bits = exact.sample(5000, np.random.default_rng(0))
+        order = np.argsort(exact.states)
+        drawn = order[np.searchsorted(exact.states, bits @ (1 << np.arange(exact.sites)), sorter=order)]
+        for bond in (4, 8, 16, 32):
+            trial, estimate = Ladder(pulse, AQUILA, "standard", None).given(bond)
+            ratio = np.exp(trial.solved[0].log_probabilities(bits)) / exact.probabilities[drawn]
+            rows.append((np.maximum(0, 1 - ratio).mean(), estimate))
+        print(f"{exact.sites} atoms:", "; ".join(f"{a:.3f} for {b:.3f}" for a, b in rows[-4:]), flush=True)
+    error, estimate = np.array(rows).T
+    print(f"The estimate is {np.min(estimate / error):.1f} to {np.max(estimate / error):.1f} times the error")
+
+
+SECTIONS = {"release": release, "emu-mps": emu_mps, "estimates": estimates}
 
 if __name__ == "__main__":
-    main([int(bond) for bond in sys.argv[1:]] or [16, 32])
+    compile_kernels()
+    for section in sys.argv[1:] or SECTIONS:
+        SECTIONS[section]()

@@ -91,12 +91,8 @@ def errors(hamiltonian):
     quiet, everything = load_device().model_copy(update={"noise": Noise()}), np.arange(2**atoms)
 
     def off(trial):
-        state, chain, _ = trial.solved[0]
-        found = (
-            np.exp(state.log_probabilities(everything[:, None] >> chain & 1 == 1))
-            if state
-            else everything == 0
-        )
+        bits = everything[:, None] >> np.arange(atoms) & 1 == 1
+        found = np.exp(trial.solved[0].log_probabilities(bits))
         return np.abs(found - exact).sum() / 2
 
     final = evolve(hamiltonian, C6, threads=1)

@@ -6,14 +6,19 @@ _CANDIDATES = 100_000  # beginnings times atoms, that the search weighs for each
 _AHEAD = 3  # further bonds that are taken to cost as much as the last
 
 
-def chain_order(coupling: np.ndarray, rabi: float) -> np.ndarray:
+def chain_order(coupling: np.ndarray, rabi: float, variant: int = 0) -> np.ndarray:
     """An order of the atoms in which few blockades cross any one bond, since each adds entanglement.
 
     A bond costs the cube of what crosses it. The search grows the best few thousand beginnings atom by atom:
-    moving atoms about in one order cannot unwind a loop.
+    moving atoms about in one order cannot unwind a loop. A `variant` weighs the links a little differently,
+    and so finds another good order where there is one.
     """
     links, atoms = coupling**2 / (coupling**2 + rabi**2), len(coupling)
-    width, names = max(1, _CANDIDATES // atoms), np.random.default_rng(0).integers(2**62, size=atoms)
+    random = np.random.default_rng(variant)
+    if variant:
+        factors = random.uniform(0.6, 1.4, atoms)
+        links *= np.outer(factors, factors)
+    width, names = max(1, _CANDIDATES // atoms), random.integers(2**62, size=atoms)
     orders, sets = np.zeros((1, 0), int), np.zeros(1, np.int64)
     # `opened` is what each atom would add to the `crossing` links, if it came next.
     opened, crossing, cost = links.sum(axis=1)[None], np.zeros(1), np.zeros(1)

@@ -71,21 +71,24 @@ class Trial(NamedTuple):
         return self.seconds * min(_DOUBLING, 1.2 * then / now)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Ladder:
-    """Trials of one register. With a `seed`, they are those of its noise."""
+    """Trials of one register. With a `seed`, they are those of its noise.
+
+    Two solves that are both too small can lose the same branch of the state, and agree. So the two that are
+    compared also lay their chains differently.
+    """
 
     hamiltonian: Hamiltonian
     device: Device
     accuracy: str
     seed: int | None
-    order: np.ndarray | None = None
 
     def at(self, bond_dimension: int) -> Trial:
         noise = None if self.seed is None else self.device.noise
         setting = make_setting(self.hamiltonian, self.accuracy, noise, bond_dimension)
-        solver = Trajectories(self.hamiltonian, self.device, setting, self.order)
-        self.order, everyone = solver.order, np.ones(len(solver.order), bool)
+        solver = Trajectories(self.hamiltonian, self.device, setting, bond_dimension.bit_length() % 2 == 0)
+        everyone = np.ones(len(solver.order), bool)
         what = f"A bond dimension of {bond_dimension}"
         free = memory.require(2 * solver.bytes, what, "Lower --bond-dimension.")
 
@@ -126,11 +129,11 @@ class Ladder:
 def distance(better: Trial, other: Trial) -> float:
     """The total variation distance between what two trials would measure, from shots of the better."""
     found = []
-    for ours, theirs in zip(better.states, other.states, strict=True):
+    for ours, theirs in zip(better.solved, other.solved, strict=True):
         bits = ours.measure(_COMPARED, np.random.default_rng(0))
         ratio = np.exp(np.minimum(0, theirs.log_probabilities(bits) - ours.log_probabilities(bits)))
         found.append(1 - ratio.mean())
-    return sum(found) / len(better.solved)
+    return float(np.mean(found))
 
 
 def _error(trial: Trial, distance: float) -> float:

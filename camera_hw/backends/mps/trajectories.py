@@ -34,18 +34,20 @@ class Solved(NamedTuple):
             bits[:, self.chain] = self.state.measure(shots, random)
         return bits | self.leaked
 
+    def log_probabilities(self, bits: np.ndarray) -> np.ndarray:
+        """Of booleans [shot, site], as far as the sites in the chain go."""
+        return self.state.log_probabilities(bits[:, self.chain]) if self.state else np.zeros(len(bits))
+
 
 class Trajectories:
     """A `Solver`, which can also solve without noise. Every site of its register holds an atom."""
 
-    def __init__(
-        self, hamiltonian: Hamiltonian, device: Device, setting: Setting, order: np.ndarray | None = None
-    ) -> None:
+    def __init__(self, hamiltonian: Hamiltonian, device: Device, setting: Setting, variant: int = 0) -> None:
         self.hamiltonian, self.device, self.setting = hamiltonian, device, setting
         rabi = peak_rabi(hamiltonian)
         self.strongest = _STRONGEST * max(rabi, _FULL_DRIVE) + max(0, detuning_range(hamiltonian)[1].max())
         coupling = np.minimum(interactions(hamiltonian.positions, device.c6), self.strongest)
-        self.order = chain_order(coupling, rabi) if order is None else order
+        self.order = chain_order(coupling, rabi, variant)
         self.steps = cut_into_steps(hamiltonian, setting.longest_step / 2)  # one for each of a step's sweeps
         channels = self._links(coupling, self.order).channels.max() + 1  # noise may add one
         self.bytes = bytes_needed(len(self.order), setting.bond_dimension, channels)
