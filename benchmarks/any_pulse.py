@@ -1,11 +1,12 @@
 """Both backends against a dense solver, on programs from the whole of what Aquila accepts.
 
 From the project's root: python -m benchmarks.any_pulse [COUNT] [FIRST_SEED]
-The settings were chosen on seeds below 1,000. One program in 25 has 13 atoms, and so gets the settings of a
+The settings were chosen on seeds below 2,000. One program in 50 has 13 atoms, and so gets the settings of a
 large register; the others have 1 to 8.
 """
 
 import sys
+import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -18,8 +19,9 @@ from tests.backends.any_pulse import errors, random_program
 def main(count: int = 500, first: int = 10_000) -> None:
     found = defaultdict(list)
     for seed in range(first, first + count):
-        program = random_program(seed, atoms=None if seed % 25 else 13)
-        check_program(as_program(program.to_ahs(), cam.load_device()))
+        program = random_program(seed, atoms=None if seed % 50 else 13)
+        with warnings.catch_warnings(action="ignore"):  # of a local field of zeros
+            check_program(as_program(program.to_ahs(), cam.load_device()))
         for solver, (error, estimate) in errors(program).items():
             found[solver].append((error, estimate or np.nan))
             if error > min(0.01, estimate or 1):

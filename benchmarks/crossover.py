@@ -45,8 +45,8 @@ if __name__ == "__main__":
         solvers = trajectories.Trajectories(pulse, AQUILA, "standard"), trial.solver
         noisy = [timed(solver, draw, lambda amount: None)[0] for solver in solvers]
         print(
-            f"{len(pulse.sites)} sites, {states:.2g} states: emulator {exact:.1f} s, mps {approximate:.1f} s at "
-            f"{shots.details['bond_dimension']}. With noise {noisy[0]:.2f} s, and {noisy[1]:.2f} s at "
+            f"{len(pulse.sites)} sites, {states:.2g} states: emulator {exact:.1f} s, mps {approximate:.1f} s "
+            f"at {shots.details['bond_dimension']}. With noise {noisy[0]:.2f} s, and {noisy[1]:.2f} s at "
             f"{trial.bond_dimension}",
             flush=True,
         )

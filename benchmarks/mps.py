@@ -59,8 +59,9 @@ def release() -> None:
         )
         truth = densities(program, 40)
         print(
-            f"{len(truth)} sites: a realisation takes {now[0]:.2f} s for {before[0]:.1f} s, or {now[0] / before[0]:.2f}. "
-            f"Densities are off by {rms(now[1], truth):.3f} for {rms(before[1], truth):.3f}",
+            f"{len(truth)} sites: a realisation takes {now[0]:.2f} s for {before[0]:.1f} s, or "
+            f"{now[0] / before[0]:.2f}. Densities are off by {rms(now[1], truth):.3f} for "
+            f"{rms(before[1], truth):.3f}",
             flush=True,
         )
 

@@ -1,4 +1,4 @@
-"""One timed solve by another emulator, for benchmarks/mps.py, which runs this file with that emulator's Python.
+"""One emulator's timed solve. benchmarks/mps.py runs this file with that emulator's Python.
 
 mps_rivals.py release|ours PROGRAM.json PROFILE.toml, or mps_rivals.py emu-mps PROGRAM.json STEP_NS.
 It prints the processor seconds and the densities as JSON.
@@ -16,7 +16,7 @@ REALISATIONS = 4
 
 
 def camera(version: str, ahs: dict, profile: str) -> tuple[float, np.ndarray]:
-    """The mean time of some noisy realisations, and the densities that the same solver gives with no error."""
+    """The mean time of some noisy realisations, and the same solver's densities with no error."""
     import camera_hw as cam
     from camera_hw.backends.mps import sample, trajectories
     from camera_hw.backends.realisations import make_draws

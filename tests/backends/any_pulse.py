@@ -99,13 +99,15 @@ def errors(hamiltonian):
     draw = Draw(np.ones(atoms, bool), 0, 1, np.inf)
     wave, _ = emulator.Trajectories(hamiltonian, quiet, "standard").final(draw, quiet, lambda amount: None)
     trial, estimate = Ladder(hamiltonian, quiet, "standard", None).best(mps._IDEAL["standard"])
-    noisy, _ = Ladder(hamiltonian, quiet, "standard", 0).least(mps._NOISY["standard"], 32)
-    return {
+    found = {
         "emulator": (distance(final, exact), final.error),
         "mps": (off(trial), estimate),
         "emulator, for noise": (distance(Distribution.of(wave), exact), None),
-        "mps, for noise": (off(noisy), None),
     }
+    if atoms <= 8:  # beyond that, a realisation's bonds are truncated on purpose
+        noisy, _ = Ladder(hamiltonian, quiet, "standard", 0).least(mps._NOISY["standard"], 32)
+        found["mps, for noise"] = off(noisy), None
+    return found
 
 
 def dense_probabilities(hamiltonian, c6=C6):

@@ -22,7 +22,7 @@ from camera_hw.support.workers import usable_cores
 
 # Noise dwarfs the solver's error, so there work is better spent on more realisations.
 _IDEAL = {"fast": Goal(0.15, 0.03, 15), "standard": Goal(0.05, 0.01, 150), "high": Goal(0.02, 0.004, 2000)}
-_NOISY = {"fast": Goal(0.3, 0.05, 40), "standard": Goal(0.2, 0.02, 200), "high": Goal(0.1, 0.01, 3000)}
+_NOISY = {"fast": Goal(0.3, 0.03, 40), "standard": Goal(0.15, 0.01, 200), "high": Goal(0.1, 0.01, 3000)}
 _FEWEST = {"fast": 16, "standard": 32, "high": 128}
 _MOST = {"fast": 128, "standard": 512, "high": 4096}
 _FOR_MORE = 0.15  # of the goal's seconds, which may go into more realisations than the fewest
