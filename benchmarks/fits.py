@@ -129,6 +129,17 @@ def _in_turns(seen: Sequence[Tangent]) -> Solution:
     return found._replace(errors=errors)
 
 
+@cache
+def on_its_day(name: str) -> cam.Device:
+    """The profile that left out a family of one batch, with the offsets and readout of its small tasks."""
+    device = fit_global(name)
+    seen = [each for each in tangents() if family(each.target.measurement.name) == name]
+    day = {"rabi_gain", "detuning_offset", "ground_detection_error", "rydberg_detection_error"}
+    found = regress(seen, device.noise, set(NAMES) - day, LINEAR)
+    _show(f"The day of {name}", found)
+    return device.model_copy(update={"noise": found.noise})
+
+
 def without(path: Path) -> cam.Device:
     """The profile that has not seen this task's family. With a local field there is only one to fit on."""
     if family(path) == "chain-local":

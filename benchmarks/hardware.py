@@ -2,7 +2,7 @@
 
 From the project's root:
     python -m benchmarks.hardware [kings] [strong] [sweeps] [local] [intervals] [picture] [large] [quenches]
-                                  [honeycombs] [baselines]
+                                  [strong-day] [honeycombs] [baselines]
 Fits and emulations are kept in build/hardware; delete that folder after changing the model.
 """
 
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import camera_hw as cam
-from benchmarks.fits import without
+from benchmarks.fits import on_its_day, without
 from benchmarks.measured import DATA, OLDER_SWEEPS, QUENCHES, ROOT, family, files, kept, observables, task
 from benchmarks.rate_errors import repeats, unseen_error
 from camera_hw.backends.emulator.sample import sample_emulator
@@ -54,7 +54,7 @@ def on_mps(path: Path) -> dict[str, Any]:
     if (atoms := observables(path).sites) <= ON_EMULATOR:
         return {}
     many = atoms <= 41 and family(path).startswith("kings")
-    return {"bond_dimension": 8 if family(path) == "kings-strong" else 16, "realisations": 96 if many else 24}
+    return {"bond_dimension": 8 if family(path) == "kings-strong" else 16, "realisations": 96 if many else 16}
 
 
 def judge(path: Path, profile: Callable[[Path], cam.Device | None] = without) -> Judged:
@@ -122,6 +122,12 @@ def each_and_all(*patterns: str) -> None:
     show(", ".join(patterns), paths)
 
 
+def strong_day() -> None:
+    """How much of that family's error is its day's. Only the largest task has no part in this fit."""
+    for path in files("kings-strong-*"):
+        show(f"{path.stem}, calibrated", [path], lambda path: on_its_day("kings-strong"))
+
+
 def outside(found: Judged, samples: int | None) -> list[bool]:
     """For each share, whether the real one is outside the interval for a run of this many samples."""
     both, error, missed = found.both, unseen_error(found.path), []
@@ -179,6 +185,7 @@ def baselines() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     "kings": kings,
     "strong": lambda: each_and_all("kings-strong-*"),
+    "strong-day": strong_day,
     "sweeps": lambda: by_family("The older sweeps", OLDER_SWEEPS),
     "local": lambda: show("chain-local", files("chain-local-*")),
     "intervals": intervals,

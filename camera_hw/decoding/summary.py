@@ -114,7 +114,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
                 "on hardware",
                 f"optimal {_span(forecast.optimal_rate)}; witnesses {_span(forecast.witness_rate)}",
             )
-            yield "", "in 9 of 10 runs of this size, allowing for the noise model's error and the day's"
+            yield "", "90% intervals for a run of this size, with the noise model's error and the day's"
         if result.rarest_rate:
             yield (
                 "rarest",

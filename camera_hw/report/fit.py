@@ -32,12 +32,14 @@ def draw_comparisons(ax: Axes, comparisons: Sequence[Comparison]) -> None:
         for k, (measured, predicted) in enumerate(zip(each.measured, each.predicted, strict=True)):
             points[max(0, k - each.sites + 1)].append((predicted, measured, each.samples))
     ax.axline((0, 0), slope=1, color=PALE, linewidth=1)
-    size, keys = 5 if len(points[0]) < 60 else 3, []
+    keys = []
     for (label, marker, colour), found in zip(_KINDS, points, strict=True):
+        # A crowd of densities must not hide the shares.
+        size, alpha = (5, 0.75) if len(found) < 60 else (3.5, 0.8) if len(found) < 500 else (2, 0.25)
         if found:
             x, y, samples = np.array(found).T
             errors = np.sqrt(y * (1 - y) / samples)
-            ax.errorbar(x, y, errors, fmt=marker, color=colour, ms=size, mew=0, elinewidth=0.6, alpha=0.75)
+            ax.errorbar(x, y, errors, fmt=marker, color=colour, ms=size, mew=0, elinewidth=0.6, alpha=alpha)
             keys.append(key(label, marker, colour, colour, 5))
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), aspect="equal")
     set_axes(ax, "Predicted", "Measured")
