@@ -81,4 +81,6 @@ def _complaint(name: str, value: object, classes: list[type]) -> str:
     mends = [f" {_MAKERS[k.__name__]} gives {one(k)}." for k in classes if k.__name__ in _MAKERS]
     if type(value).__name__ == "Query":
         mends = [" A Query holds its `layout` and its `pins`."]
+    if str in classes and type(value).__module__.partition(".")[0] == "sympy":
+        mends = [" For a sympy formula, pass str(formula)."]
     return f"`{name}` must be {choices}, not {found}.{''.join(mends[:1])}"

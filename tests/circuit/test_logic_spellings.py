@@ -16,6 +16,9 @@ AND, OR = "\N{LOGICAL AND}", "\N{LOGICAL OR}"
     [
         (f"¬a {AND} b {OR} c", lambda a, b, c: (not a and b) or c),
         (f"a ⊕ b {AND} c", lambda a, b, c: a ^ (b & c)),
+        (r"a /\ b \/ ~c", lambda a, b, c: (a and b) or not c),
+        (r"a\/b/\c", lambda a, b, c: a or (b and c)),
+        ("a·b·c", lambda a, b, c: a and b and c),
         ("a → b → c", lambda a, b, c: not a or not b or c),
         ("a -> b <-> c", lambda a, b, c: (a <= b) == c),
         ("a=>b or c", lambda a, b, c: a <= b | c),
@@ -53,11 +56,19 @@ def test_what_sympy_prints_is_read_as_sympy_means_it():
             assert circuit.evaluate(given)["out"] == bool(formula.subs(values)), formula
 
 
+def test_a_sympy_object_is_told_to_become_a_string():
+    sympy = pytest.importorskip("sympy")
+    for read in (read_circuit, parse_circuit):
+        with pytest.raises(InputError, match=r"str\(formula\)"):
+            read(sympy.And(*sympy.symbols("a b")))
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("a ↔ b ↔ c", "two readings"),
         ("a ⊼ b", "unexpected '⊼'.*Nand"),
+        ("a·b + c", r"unexpected '\+'"),
         ("a >> b", "unexpected '>>'.*Implies"),
         ("Majority(a, b, c)", "'Majority' is no function"),
         ("ITE(a, b)", "must be 3"),

@@ -6,7 +6,7 @@ from camera_hw.circuit.draft import Draft, Names, Net, quoted
 from camera_hw.circuit.readers.formula import Syntax, formula
 
 _NAME = r"[^\W\d]\w*+(?:\[\d+\])?"
-_TOKEN = re.compile(rf"({_NAME})|(&&|\|\||[=!]=|<?[-=]>|>>|<<|\w+|\S)")
+_TOKEN = re.compile(rf"({_NAME})|(&&|\|\||[=!]=|<?[-=]>|>>|<<|/\\|\\/|\w+|\S)")
 _TARGET = re.compile(rf"\s*({_NAME})\s*=(?![=>])")
 
 # The spellings of each operator, from the loosest to the tightest: the order of C, Python and Verilog.
@@ -17,9 +17,9 @@ _LEVELS = (
     ("XOR", "xor"),
     ("AND", "and &&"),
     ("NOT", "not"),
-    ("OR", "| ∨"),
+    ("OR", "| ∨ \\/"),
     ("XOR", "^ ⊕ ⊻"),
-    ("AND", "& ∧"),
+    ("AND", "& ∧ /\\ · ⋅"),
     ("NOT", "~ ! ¬"),
 )
 _OPERATORS = {word: (rank, op) for rank, (op, words) in enumerate(_LEVELS, 1) for word in words.split()}
@@ -35,7 +35,7 @@ _SYNTAX = Syntax(
 )
 # Signs of a logician's or sympy's spelling. Some are known only so as to be refused by name.
 LOGIC = re.compile(
-    rf"[¬→↔←⇐-⇔⟵-⟺∀-⋿]|[-=>]>|<<|\b({'|'.join(_FUNCTIONS)})\s*[(\[]|\w\(.*,.*\)$", re.IGNORECASE
+    rf"[¬·→↔←⇐-⇔⟵-⟺∀-⋿]|[-=>]>|<<|\b({'|'.join(_FUNCTIONS)})\s*[(\[]|\w\(.*,.*\)$", re.IGNORECASE
 )
 
 

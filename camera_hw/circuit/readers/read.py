@@ -65,8 +65,10 @@ _ANY_LINE = {
     "vhdl": r"entity\s+\w+\s+is\b",
 }
 _FIRST_LINE = re.compile(r"^[ \t]*+[^#\s].{0,200}", re.MULTILINE)
-_OPERATOR = re.compile(r"[&|^]|[~!]\s*[\w(]|[\s)](and|or|xor|[+*])[\s(]|(^|[\s(=])not[\s(]", re.IGNORECASE)
-_PATH_MARK = re.compile(r"[./\\]")
+_OPERATOR = re.compile(
+    r"[&|^]|/\\|\\/|[~!]\s*[\w(]|[\s)](and|or|xor|[+*])[\s(]|(^|[\s(=])not[\s(]", re.IGNORECASE
+)
+_PATH_MARK = re.compile(r"\.|(?<![/\\])[/\\](?![/\\])|//|\\\\")  # but for /\ and \/
 
 
 def is_expression(source: str) -> bool:
