@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from camera_hw.circuit.draft import Ceiling, reading_up_to
-from camera_hw.circuit.readers.read import parse_circuit
+from camera_hw.circuit.readers.read import parse_circuit, read_circuit
 from camera_hw.circuit.readers.yosys import process
 from camera_hw.errors import CameraWarning, InputError
 from tests.circuit import icarus
@@ -108,6 +108,23 @@ SUB = "endmodule module sub(input [3:0] p, output [3:0] q); assign q = p + 1;"
             r"\$_MUX_ g(.A(a[0]), .B(a[1]), .S(k[0]), .Y(y[0])); assign y[3:1] = -1;",
             lambda k, a: 14 | a >> k % 2,
         ),
+        # An index is not cut to 32 bits.
+        ("longint i; always @* begin i = 64'h100000001; y = a; y[i] = 0; y[i -: 2] = 0; end", lambda k, a: a),
+        (
+            "always @* for (longint i = 0; i < 4; i++) y[i] = a[3 - i +: 1];",
+            lambda k, a: int(f"{a:04b}"[::-1], 2),
+        ),
+        ("wire [7:0] t = a; assign y = t[k[1:0] + 2'd1 +: 4];", lambda k, a: a >> (k + 1) % 4),
+        (
+            "task order; inout [3:0] p, q; if (p > q) {p, q} = {q, p}; endtask reg [3:0] t; "
+            "always @* begin y = a; t = k; order(y, t); t = 5; if (k[0]) order(t, y); else y++; end",
+            lambda k, a: max(min(a, k), 5) if k & 1 else min(a, k) + 1,
+        ),
+        (
+            "task add(input [3:0] p, inout [3:0] q); q += p; endtask : add reg [3:0] t; "
+            "always @* begin t = a; add({k[0], k[1]}, t); end always @* begin y = 1; add(t, y); end",
+            lambda k, a: 1 + a + (0, 2, 1, 3)[k & 3],
+        ),
         # These look like gates, and must not fool the built-in reader.
         ("parameter signed B = 2'b11; assign y = B;", lambda k, a: 15),
         ("parameter unsigned B = 2'sb11; assign y = B;", lambda k, a: 3),
@@ -129,6 +146,12 @@ def test_designs_mean_what_the_standard_says(body, function, loaded):
         ("wire t = a[k]; assign y = t ^ t;", "x or z"),
         ("always @* case (k) {a[0], 2'b??}: y = 1; default: y = 0; endcase", "x or z"),
         ("always @* casez (k) {a[0], 2'bxx}: y = 1; default: y = 0; endcase", "x or z"),
+        ("reg [1:0] i; always @* begin i = 2'b0x; y = a[i +: 2]; end", "x or z"),
+        ("reg i; always @* begin i = 1'bz; y = a[i -: 1]; end", "x or z"),
+        ("assign y = a[64'h100000001];", "far out of range"),
+        ("reg [39:0] i; always @* begin i = 40'h100000001; y = k + a[i]; end", "x or z"),
+        ("task automatic t(ref logic [3:0] q); q++; endtask always @* begin y = a; t(y); end", "`ref`"),
+        ("task t(inout [3:0] q); q++; endtask always @* begin y = a; t(.q(y)); end", "cannot read"),
         ("always_comb if (k[0]) y = a;", "latch"),
         ("wire [3:0] t; assign y = t + a;", r"'t\[\d\]' is undriven"),
         ("wire [3:0] t = 1; assign t = a + 1, y = t;", "driven twice"),
@@ -156,6 +179,37 @@ def test_doubtful_designs_are_refused(body, cause, loaded):
 def test_what_the_standard_cuts_or_pads_is_read_with_a_warning(body, function, loaded):
     with pytest.warns(CameraWarning, match="line 2"):
         check(module(body), function)
+
+
+def test_faults_in_unused_modules_do_not_count(loaded):
+    unused = """module bench(output reg done); m dut(k, a, y); absent u(typo);
+          `ifndef STEP
+            `define STEP \\
+              3 // outlives the module
+          `endif
+          initial begin #5 $display("%d", y); wait (y) done = 1; end
+        endmodule
+        `define USE sub u(a, t);
+        """
+    text = unused + module(f"wire [3:0] t; `USE assign y = t + `STEP; {SUB}")
+    assert tables(parse_circuit(text, top="m")) == tables(parse_circuit(module("assign y = a + 4;")))
+    with pytest.raises(InputError, match=r"line 10: .*'pp'"):
+        parse_circuit(text.replace("p + 1", "pp + 1"), top="m")
+
+
+def test_escaped_names_may_hold_any_letter(loaded):
+    text = r"module m(input [1:0] \größe , \&#246; , output \φ ); assign \φ = \größe > \&#246; ; endmodule"
+    circuit = parse_circuit(text)
+    assert circuit.inputs == ("größe[0]", "größe[1]", "&#246;[0]", "&#246;[1]")
+    assert tables(circuit) == {"φ": table_of(lambda *bits: number(bits[:2]) > number(bits[2:]), 4)}
+
+
+@pytest.mark.parametrize("ends", ["0:3", "3:0"])
+def test_a_table_takes_the_start_of_a_longer_file(ends, tmp_path, loaded):
+    (tmp_path / "t.hex").write_text("1 // one\n2\n3\n4\n5\n6\n")
+    body = f'reg [3:0] t [{ends}]; initial $readmemh("t.hex", t); assign y = t[k[1:0]];'
+    (tmp_path / "m.v").write_text(module(body))
+    assert tables(read_circuit(tmp_path / "m.v")) == tables(parse_circuit(module("assign y = k[1:0] + 1;")))
 
 
 def test_ports_keep_their_ranges_under_a_type_s_name(loaded):

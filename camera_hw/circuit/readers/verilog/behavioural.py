@@ -6,8 +6,13 @@ from pathlib import Path
 
 from camera_hw.circuit.draft import Draft, quoted, refusal
 from camera_hw.circuit.readers.hierarchy import choose_top
-from camera_hw.circuit.readers.verilog.outline import outline, without_comments, without_test_benches
-from camera_hw.circuit.readers.verilog.respell import respelled
+from camera_hw.circuit.readers.verilog.outline import (
+    outline,
+    without_comments,
+    without_test_benches,
+    without_unused,
+)
+from camera_hw.circuit.readers.verilog.respell import respelled, respelled_table
 from camera_hw.circuit.readers.verilog.slang import Unreadable, elaborate
 from camera_hw.circuit.readers.yosys.gates import Place, read_gates
 from camera_hw.errors import InputError, printable
@@ -24,7 +29,7 @@ def parse(text: str, source: str, top: str | None, folder: Path | None) -> Draft
     files = _Files(source, folder, top)
     files.add(text, source, folder)
     top = files.name_top()
-    texts = [respelled(text) for text in files.texts]
+    texts = [respelled(text) for text in without_unused(files.texts, top)]
     failures = []
     # Many a .v file holds SystemVerilog, and some use its keywords, such as `bit`, as names.
     for standard in ("1800-2023", "1364-2005"):
@@ -59,7 +64,10 @@ class _Files:
         parts, end = [], 0
         for match in _FILE_NAME.finditer(without_comments(text, keep='\\"')):
             try:
-                name = f"file{self._include(match[2], folder)}.v"
+                included = self._include(match[2], folder)
+                name = f"file{included}.v"
+                if match[1] != "`include":
+                    self.texts[included] = respelled_table(self.texts[included])
             except InputError as error:
                 name = f"missing{len(self.missing)}"
                 line = text.count("\n", 0, match.start()) + 1

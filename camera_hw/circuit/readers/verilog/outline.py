@@ -13,6 +13,7 @@ _INSTANCE = re.compile(rf"(?<![\w$.`\\])({_NAME})(?=\s*+(?:#|`?{_NAME}\s*+[(\[])
 _NO_PORTS = re.compile(r"\s*+(?:#\s*+\((?:[^()]|\([^()]*+\))*+\)\s*+)?(?:\(\s*+\)\s*+)?;")
 _SIMULATION = re.compile(r"\$(?:finish|stop|monitor|dumpvars)\b|#\s*+\d")
 _MARKED = re.compile(r"\(\*(?:[^*]*,)?\s*top\s*(=\s*(32'd)?1\s*)?(,[^*]*)?\*\)\s*(\(\*[^*]*\*\)\s*)*\Z")
+_DIRECTIVE = re.compile(r"`(?:define\b(?:\\\r?\n|.)*+|(?:ifn?def|elsif|undef)\s++\w++|else\b|endif\b)")
 _NESTING = re.compile(
     r"(?P<opens>\(|\b(?:begin|case[xz]?)\b)|(?:(?P<closes>\)|\bend(?:case)?\b)|;)(?=(?P<more>\s*else\b)?)"
 )
@@ -75,6 +76,41 @@ def outline(text: str) -> list[Span]:
             spans.append(Span(opening[1].removeprefix("\\"), start, line, marked, body, code[body]))
             opening = None
     return spans
+
+
+def without_unused(texts: list[str], top: str) -> list[str]:
+    """The texts with each module emptied that `top` cannot reach, so that its faults do not count."""
+    outlines = [outline(text) for text in texts]
+    if any("``" in text for text in texts):  # a macro may piece a module's name together
+        return texts
+    mentions: dict[str, list[str]] = {}
+    waiting = [top]
+    for text, spans in zip(texts, outlines, strict=True):
+        code = without_comments(text)
+        edges = [0, *(edge for span in spans for edge in (span.start, span.body.stop)), len(code)]
+        outside = [code[start:stop] for start, stop in zip(edges[::2], edges[1::2], strict=True)]
+        waiting += re.findall(_NAME, " ".join(outside + _DIRECTIVE.findall(code)))
+        for span in spans:
+            mentions.setdefault(span.name, []).extend({*re.findall(_NAME, span.code)})
+    while waiting:
+        waiting += mentions.pop(waiting.pop().removeprefix("\\"), [])
+    # Macros outlive the module that defines them, or that includes their file.
+    defining = {f"file{k}.v" for k, text in enumerate(texts) if re.search("`(define|undef|include)", text)}
+    emptied = []
+    for text, spans in zip(texts, outlines, strict=True):
+        parts, end = [], 0
+        for span in spans:
+            if span.name in mentions and not defining & {*re.findall(r"file\d+\.v", text[span.body])}:
+                parts += [text[end : span.body.start], " ;"]
+                end = span.body.start
+                for kept in _DIRECTIVE.finditer(span.code):
+                    start, stop = (span.body.start + edge for edge in kept.span())
+                    parts += [blanked(text[end:start]), without_comments(text[start:stop], keep='\\"')]
+                    end = stop
+                parts.append(blanked(text[end : span.body.stop]))
+                end = span.body.stop
+        emptied.append("".join([*parts, text[end:]]))
+    return emptied
 
 
 def without_test_benches(text: str, top: str | None) -> tuple[str, set[str]]:

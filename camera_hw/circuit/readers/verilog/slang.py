@@ -6,7 +6,8 @@ import re
 
 from camera_hw.circuit.draft import Draft, gate_limit, quoted, refusal
 from camera_hw.circuit.readers.hierarchy import undefined_cell
-from camera_hw.circuit.readers.verilog.outline import open_loops
+from camera_hw.circuit.readers.verilog.outline import open_loops, without_comments
+from camera_hw.circuit.readers.verilog.respell import MAX_INDEX, as_written, with_guarded_indices
 from camera_hw.circuit.readers.yosys import process
 from camera_hw.circuit.readers.yosys.gates import Locate
 from camera_hw.circuit.readers.yosys.model import Module, parse_modules
@@ -46,6 +47,9 @@ json -o {netlist} t:* w:\*
 _ARRAY = re.compile(
     r'"name": "([^"\n]*+)",\s*+"kind": "(?:Variable|Net)",[^{}]*?"type": "([^"$]*+\$\[[^"]*+)"'
 )
+_INDEX = re.compile(
+    r'"selector": \{[^{}]*?"type": "([^"]*+)"|"type": "([^"]*+)",\s*+"subroutine": "\$unsigned"'
+)
 # The warnings without a name that are harmless.
 _USUAL = re.compile(r"synthesized as @\*|will be treated as undefined")
 _PORT = re.compile(r'"name": ("(?:[^"\\]|\\.)*+"),\s*+"kind": "Port",[^{}]*?"type": "([^"]*+)"')
@@ -66,10 +70,17 @@ def elaborate(texts: list[str], top: str, standard: str, locate: Locate) -> Modu
     source, limit = locate("").source, gate_limit()
     risky = [f'"file{k}.v:{line}:' for k, text in enumerate(texts) for line in open_loops(text)]
     steps = MAX_OPEN_STEPS if risky else _most_steps()
+    plain, texts = texts, [with_guarded_indices(text, wide=False) for text in texts]
     outcome, said = _run(texts, top, standard, steps, source)
     spent = [item for item in said if "unroll" in item["message"]]
     if risky and spent and not any(place in json.dumps(spent) for place in risky):  # it was a counted loop
         outcome, said = _run(texts, top, standard, steps := _most_steps(), source)
+    for item in said:
+        _check_index(item, locate)
+    kinds = {selector or base for selector, base in _INDEX.findall(outcome.printed)}
+    if outcome.succeeded and any(_bits(_resolved(kind, outcome.printed)) > 32 for kind in kinds):
+        texts = [with_guarded_indices(text, wide=True) for text in plain]
+        outcome, said = _run(texts, top, standard, steps, source)
     notes, faults = [], []
     for item in said:
         if item.get("optionName") in _PASSED_ON.split():
@@ -78,6 +89,8 @@ def elaborate(texts: list[str], top: str, standard: str, locate: Locate) -> Modu
             faults.append(item)
     if faults:
         raise _refusal(min(faults, key=lambda item: item["severity"] == "warning"), texts, steps, locate)
+    if '"direction": "Ref"' in outcome.printed:
+        _check_references(texts, locate)
     if "branch_updates" in outcome.error:  # how it fails at the limit, in a loop that hangs on the inputs
         raise refusal(source, 0, _ENDLESS.format(steps))
     if "selection contains" in outcome.error:
@@ -92,6 +105,8 @@ def elaborate(texts: list[str], top: str, standard: str, locate: Locate) -> Modu
     module = next(module for module in modules.values() if module.has("top"))
     _restore_ports(module, outcome.printed, locate)
     _restore_wildcards(module, texts)
+    module.ports = {as_written(name): port for name, port in module.ports.items()}
+    module.netnames = {as_written(name): wire for name, wire in module.netnames.items()}
     return module
 
 
@@ -119,17 +134,48 @@ def _check_arrays(tree: str, source: str) -> None:
     """The syntax tree comes at once, and Yosys would then spend minutes on a huge array."""
     limit = min(8 * gate_limit(), MAX_ARRAY_BITS)
     for name, kind in _ARRAY.findall(tree):
-        ranges = re.findall(r"\[(-?\d+):(-?\d+)\]", kind)
-        bits = math.prod(abs(int(left) - int(right)) + 1 for left, right in ranges)
-        if (bits := bits * (32 if kind.startswith("int") else 1)) > limit:
+        if (bits := _bits(kind)) > limit:
             cause = (
                 f"the array {quoted(name)} has {bits:,} bits, and the limit is {limit:,}. Make it smaller."
             )
             raise refusal(source, 0, cause)
 
 
+def _resolved(kind: str, tree: str) -> str:
+    """The type that a `typedef` stands for."""
+    while (alias := re.fullmatch(r"(\d+) [^\[]*", kind)) and (
+        target := re.search(rf'"addr": {alias[1]},[^{{}}]*?"target": "([^"]*)"', tree)
+    ):
+        kind = target[1]
+    return kind
+
+
+def _bits(kind: str) -> int:
+    ranges = re.findall(r"\[(-?\d+):(-?\d+)\]", kind)
+    each = 32 if kind.startswith("int") else 64 if kind.startswith(("longint", "time")) else 1
+    return each * math.prod(abs(int(left) - int(right)) + 1 for left, right in ranges)
+
+
+def _check_index(item: dict[str, str], locate: Locate) -> None:
+    """A huge constant index may wrap. The front end warns of it, but as of any other past the end."""
+    if found := re.match(r"cannot refer to element -?(?:\d+'s?([bdh]))?([\da-f]+)\b", item["message"]):
+        digits = found[2][:99]
+        if int(digits, {"b": 2, "h": 16}.get(found[1], 10)) >= MAX_INDEX:
+            cause = f"an index is far out of range: {_words(item)} Correct the index."
+            raise refusal(*locate(item.get("location", "")), cause)
+
+
+def _check_references(texts: list[str], locate: Locate) -> None:
+    """The front end takes a `ref` without a word, and passes nothing through it."""
+    for number, code in enumerate(map(without_comments, texts)):
+        if found := re.search(r"(?<![\w$\\])ref\b", code):
+            line = code.count("\n", 0, found.start()) + 1
+            cause = "a `ref` cannot be read. Use `input` and `output`."
+            raise refusal(*locate(f"file{number}.v:{line}"), cause)
+
+
 def _words(item: dict[str, str]) -> str:
-    words = printable(item["message"].rstrip("."), 300)
+    words = printable(as_written(item["message"]).rstrip("."), 300)
     return words if words.endswith("?") else f"{words}."
 
 
@@ -183,11 +229,7 @@ def _restore_ports(module: Module, tree: str, locate: Locate) -> None:
     """The netlist has lost the header's order, and some of the ranges. The syntax tree has both."""
     ports = {}
     for match, _ in zip(_PORT.finditer(tree), module.ports, strict=False):  # the top module's come first
-        name, kind = json.loads(match[1]), match[2]
-        while (alias := re.fullmatch(r"(\d+) [^\[]*", kind)) and (
-            target := re.search(rf'"addr": {alias[1]},[^{{}}]*?"target": "([^"]*)"', tree)
-        ):
-            kind = target[1]
+        name, kind = json.loads(match[1]), _resolved(match[2], tree)
         name = name if name in module.ports else f"\\{name}"
         if name in module.ports and "$[" not in kind:
             port = ports[name] = module.ports[name]
