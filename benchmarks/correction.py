@@ -1,7 +1,7 @@
-"""What the corrected reading gains under noise, beside its control, and how long it takes.
+"""How the corrected reading's weights were chosen, and how long it takes.
 
-From the project's root: python -m benchmarks.correction [modes] [weights] [speed]
-benchmarks/pulses.py reports it for the multiplier, from the noisy shots that it takes anyway.
+From the project's root: python -m benchmarks.correction [weights] [speed]
+benchmarks/pulses.py reports what it gains, from the noisy shots that it takes anyway.
 """
 
 import sys
@@ -12,26 +12,9 @@ import numpy as np
 
 import camera_hw as cam
 from benchmarks.compiler import SHARED, random_bench
-from benchmarks.pulses import ADDER, compiled, readings
 from benchmarks.training import queries
 from camera_hw.decoding import correction
 from camera_hw.layout.trellis import links_of, trellises
-
-
-def modes() -> None:
-    for mode, pulse in (
-        ("two-level", "default"),
-        ("two-level", "short"),
-        ("per-site", "short"),
-        ("global", "default"),
-    ):
-        for pins in ADDER:
-            program = cam.build_program(compiled("full-adder"), pins, detuning=mode, schedule=pulse)
-            accuracy = "standard" if len(program.site_atoms) <= 15 else "fast"
-            result = cam.decode(cam.run(program, shots=4000, seed=1, noise=True, accuracy=accuracy))
-            misses = result.shots.loaded - result.shots.witness
-            removed = (result.corrected.witness - result.shots.witness) / misses
-            print(f"{mode}, {pulse}, {pins}: {readings(result)}; removes {removed:.0%} of the misses")
 
 
 def weights() -> None:
@@ -61,6 +44,6 @@ if __name__ == "__main__":
     if not SHARED.is_dir():
         sys.exit(f"Skipped: {SHARED} is absent.")
     warnings.simplefilter("ignore")
-    for part in (modes, weights, speed):
+    for part in (weights, speed):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
