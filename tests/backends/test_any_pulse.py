@@ -28,7 +28,7 @@ def test_the_dense_solver_agrees_with_scipy():
         assert dense_probabilities(program) == pytest.approx(exact_probabilities(program), abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 10081, 10211])  # the last two end close to a cut pair
 def test_both_backends_are_right_on_any_legal_program_and_know_how_right(seed):
     program = random_program(seed)
     assert len(cam.run(program.to_ahs(), shots=1).rydberg) == 1  # Aquila's limits accept it

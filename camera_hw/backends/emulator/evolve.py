@@ -141,8 +141,10 @@ def _solve_with_error(hamiltonian: Hamiltonian, c6: float, plan: Plan, threads: 
 def _unseen_error(hamiltonian: Hamiltonian, plan: Plan, wave: Wave) -> float:
     """What two runs may have in common, so that their distance misses it."""
     rabi, shape = peak_rabi(hamiltonian), plan.shape
-    # Both treat blockaded pairs to second order in Ω/V, and as if they followed the drive at once.
-    mixing = np.square(rabi / plan.cut.coupling[tuple(wave.basis.blockaded.T)], dtype=float)
+    # Both treat cut pairs to second order in Ω over their gap, and as if they followed the drive at once.
+    pairs = wave.basis.blockaded
+    gaps = plan.cut.coupling[tuple(pairs.T)] - plan.cut.tops[pairs].max(axis=1, initial=0)
+    mixing = np.square(rabi / np.maximum(gaps, rabi), dtype=float)
     most = mixing.max(initial=0)
     cut = most + most**1.5 * rabi * hamiltonian.freeze_time / 3
     shaken = 0 if shape.anneal else shape.jolts * mixing.sum()
