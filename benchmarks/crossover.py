@@ -9,7 +9,6 @@ import time
 import numpy as np
 
 import camera_hw as cam
-from benchmarks.queries import query_program
 from camera_hw.backends.emulator import trajectories
 from camera_hw.backends.emulator.plan import make_plan
 from camera_hw.backends.mps import sample
@@ -29,7 +28,6 @@ def programs():
     for detuning, pins in (("global", (1, 0)), ("two-level", None), ("global", (1, 1)), ("global", (0, 1))):
         layout = cam.compile_circuit(cam.read_circuit("full-adder"), detuning=detuning)
         yield cam.build_program(layout, dict(zip(("O1", "O2"), pins or (), strict=False)), detuning=detuning)
-    yield query_program(7, 1, "per-site")
 
 
 if __name__ == "__main__":

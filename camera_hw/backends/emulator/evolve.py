@@ -28,7 +28,7 @@ _FINEST = 5
 _WORK, _ANNEAL_WORK = 2e11, 1e9
 _NOISY_SOLVES = 16
 _MARGIN = 2  # an error of second order in the step is about twice the distance to the coarser run
-_CHANCE = 0.03  # for errors of the step that happen to be the same in both runs
+_CHANCE, _LEAST = 0.03, 0.0005  # for errors of the step that happen to be the same in both runs
 _ROUNDING = 1e-7  # the error of single precision, for each step
 
 
@@ -148,7 +148,7 @@ def _unseen_error(hamiltonian: Hamiltonian, plan: Plan, wave: Wave) -> float:
     most = mixing.max(initial=0)
     cut = most + most**1.5 * rabi * hamiltonian.freeze_time / 3
     shaken = 0 if shape.anneal else shape.jolts * mixing.sum()
-    by_chance = _CHANCE * (shape.pace * plan.longest_step) ** 2
+    by_chance = _LEAST + _CHANCE * (shape.pace * plan.longest_step) ** 2
     return float(cut + shaken + by_chance + _ROUNDING * wave.step)
 
 
