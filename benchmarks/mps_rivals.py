@@ -67,7 +67,7 @@ def emu_mps(ahs: dict, step: str) -> tuple[float, np.ndarray]:
     )
     start = time.process_time()
     results = MPSBackend(sequence, config=config).run()
-    found = dict(zip(results.atom_order, np.array(results.occupation[-1]), strict=True))
+    found = dict(zip(results.atom_order, results.occupation[-1].tolist(), strict=True))
     return time.process_time() - start, np.array([found[name] for name in register.qubit_ids])
 
 
