@@ -1,7 +1,7 @@
 """Both backends against a dense solver, on programs from the whole of what Aquila accepts.
 
 From the project's root: python -m benchmarks.any_pulse [COUNT] [FIRST_SEED]
-The settings were chosen on seeds below 30,000. One program in 50 has 13 atoms, and so gets the settings of a
+The settings were chosen on seeds below 40,000. One program in 50 has 13 atoms, and so gets the settings of a
 large register; the others have 1 to 8.
 """
 
@@ -16,7 +16,7 @@ from camera_hw.program.bare import as_program, check_program
 from tests.backends.any_pulse import errors, random_program
 
 
-def main(count: int = 500, first: int = 30_000) -> None:
+def main(count: int = 500, first: int = 40_000) -> None:
     found = defaultdict(list)
     for seed in range(first, first + count):
         program = random_program(seed, atoms=None if seed % 50 else 13)

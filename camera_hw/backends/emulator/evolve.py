@@ -21,7 +21,7 @@ from camera_hw.support.workers import usable_cores
 LARGE_BASIS = 3e6  # states, above which the error is estimated on parts of the register
 _PART = 1 / 32  # of the states, at most
 # An estimate above this asks for a finer solve. An anneal's estimate lies further above its real error.
-_TOLERANCE = {"fast": 0.015, "standard": 0.01, "high": 0.003}
+_TOLERANCE = {"fast": 0.01, "standard": 0.01, "high": 0.003}
 _ANNEAL_TOLERANCE = {"fast": 0.06, "standard": 0.02, "high": 0.006}
 _FINEST = 5
 # The most work, in bytes of the solve times its steps, of a finer solve: some 20 s, and 0.1 s for an anneal.

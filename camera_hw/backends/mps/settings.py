@@ -34,7 +34,12 @@ def make_setting(
     tolerance = 1e-5
     # Any pulse but an anneal feels errors of phase, and a small register can afford the care.
     if not shape.anneal or len(hamiltonian.sites) <= SMALL_REGISTER:
-        angle, weakest, growth, tolerance = 0.6 * angle, weakest / 30, growth / 10, tolerance / 5
+        angle, weakest, growth, tolerance = (
+            (0.4 if noise else 0.6) * angle,
+            weakest / 30,
+            growth / 10,
+            tolerance / 5,
+        )
     step = angle / shape.pace
     if noise:
         # A draw of the noise is the same at two dimensions only if its steps are. Jumps come between steps.
