@@ -53,7 +53,7 @@ def cut_into_steps(hamiltonian: Hamiltonian, longest: float) -> Steps:
     middles = (edges[1:] + edges[:-1]) / 2
     drifts = np.concatenate([[0], middles])
     width, area = np.diff(edges), _integrals(hamiltonian.rabi, edges)
-    phase = phases[np.searchsorted(phase_times, drifts, side="right") - 1]
+    phase = hamiltonian.phase.held_at(drifts)
     fields = hamiltonian.detuning, hamiltonian.local
     detuning, local = (_integrals(field, edges) / width for field in fields)
     return Steps(

@@ -7,7 +7,7 @@ import numpy as np
 
 from camera_hw.backends.clusters import copies, separate
 from camera_hw.backends.emulator.evolve import evolve
-from camera_hw.backends.emulator.plan import compile_kernels, runs_that_fit
+from camera_hw.backends.emulator.plan import runs_that_fit
 from camera_hw.backends.emulator.trajectories import Trajectories
 from camera_hw.backends.realisations import Excitations, noisy_excitations, noisy_samples
 from camera_hw.backends.samples import Samples
@@ -71,7 +71,6 @@ def sample_noisy(
     def excite(part: Hamiltonian, loaded: np.ndarray) -> Excitations:
         solver = Trajectories(part, device, accuracy)
         room = runs_that_fit(solver.plan)
-        compile_kernels()
         affordable = min(_MOST[accuracy], int(_ROW_UPDATES[accuracy] / solver.work / len(parts)))
         count = realisations or max(affordable, _fewest(accuracy, solver.work))
         found = noisy_excitations(
