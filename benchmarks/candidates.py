@@ -14,7 +14,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.fits import HELD, linear_fit, prior, stored, tangents
+from benchmarks.fits import HELD, errors_of, linear_fit, prior, stored, tangents
 from benchmarks.measured import DATA, family
 from benchmarks.mechanisms import CANDIDATES, Trial, trying
 from camera_hw.calibration.fit import predictions
@@ -22,7 +22,8 @@ from camera_hw.calibration.parameters import DRIFT
 from camera_hw.calibration.prediction import Tangent
 
 OURS = {
-    "the laser's noise": ("laser_dephasing", "laser_correlation_time"),
+    "the laser's noise": ("laser_dephasing",),
+    "each atom's own wandering": ("atom_dephasing",),
     "untrapped loss": ("untrapped_loss",),
 }
 JUDGED = {"kings-2025": "-t4-", "kings-strong": ""}  # where the model has most to explain
@@ -44,9 +45,7 @@ def with_candidates() -> list[Tangent]:
 
 
 def judge(label: str, every: list[Tangent], out: tuple[str, ...], new: str = "", base: float = 0) -> float:
-    start = Trial(**prior().noise.model_dump() | dict.fromkeys(out[:1], 0))
-    # A correlation time has no effect without its noise, so it stays where the slopes were taken.
-    start = start.model_copy(update=every[0].at.model_dump(include=set(out[1:])))
+    start = Trial(**prior().noise.model_dump() | dict.fromkeys(out, 0))
     held = {*HELD, *CANDIDATES, *out} - {new}
     found = linear_fit(every, start, held)
     text = f"{label:44} {found.deviance - (base or found.deviance):+6.0f}"
@@ -54,18 +53,15 @@ def judge(label: str, every: list[Tangent], out: tuple[str, ...], new: str = "",
         seen = [each for each in every if family(each.target.measurement.name) != name]
         noise = linear_fit(seen, start, held).noise
         unseen = [each for each in every if name in (path := each.target.measurement.name) and part in path]
-        text += "   {:.3f} {:.3f} {:.3f}".format(*np.mean([_errors(each, noise) for each in unseen], axis=0))
+        text += "   {:.3f} {:.3f} {:.3f}".format(
+            *np.mean([errors_of(each, noise) for each in unseen], axis=0)
+        )
     if new:
         text += (
             f"   {getattr(found.noise, new):.4f} ± {found.errors.get(new, np.nan):.4f} {CANDIDATES[new].unit}"
         )
     print(text, flush=True)
     return found.deviance
-
-
-def _errors(tangent: Tangent, noise: Trial) -> list[float]:
-    sites, off = tangent.target.observables.sites, tangent(noise) - tangent.target.measured
-    return [np.sqrt(np.mean(off[:sites] ** 2)), *np.abs(off[sites : sites + 2])]
 
 
 def errors_that_stay() -> None:
@@ -98,4 +94,4 @@ if __name__ == "__main__":
         with patch.dict(DRIFT, ground_detection_error=0.003, rydberg_detection_error=0.01):
             judge("with a readout of each batch's own", every, (), base=base)
         for name in CANDIDATES:
-            judge(f"with {name}, without the laser's", every, OURS["the laser's noise"], name, base)
+            judge(f"with {name}, without wandering", every, ("laser_dephasing", "atom_dephasing"), name, base)

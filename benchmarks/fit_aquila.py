@@ -1,8 +1,8 @@
 """Fit the noise figures of devices/aquila.toml to real tasks. benchmarks/hardware.py judges the method.
 
 From the project's root: python -m benchmarks.fit_aquila
-It starts from the published figures, and takes a quarter of an hour. Its solves are kept in build/hardware;
-delete that folder after changing the model.
+It starts from the published figures, and takes half an hour of processor time. Its solves are kept in
+build/hardware; delete that folder after changing the model.
 """
 
 import sys

@@ -1,6 +1,6 @@
 """The fits that make a profile from the real tasks, with any family left out.
 
-The solves are all in `tangents` and `local_tangents`, which give each task's prediction and slopes near the
+The solves are all in the three kinds of `tangents`, which give each task's prediction and slopes near the
 best figures. Every fit is then linear, and takes a second. A family that is left out still had its part in
 choosing where those slopes were taken, which matters only in second order.
 """
@@ -13,11 +13,12 @@ from pathlib import Path
 import numpy as np
 
 import camera_hw as cam
+from benchmarks.large_tasks import MOST_ATOMS, large_tangents
 from benchmarks.measured import family, files, kept, task
 from camera_hw.calibration.fit import predictions, recorded, targets_of
-from camera_hw.calibration.measurements import Task
+from camera_hw.calibration.measurements import Task, measurements
 from camera_hw.calibration.parameters import NAMES
-from camera_hw.calibration.prediction import Tangent, Target
+from camera_hw.calibration.prediction import MAX_ATOMS, Tangent, Target
 from camera_hw.calibration.regression import LINEAR, Course, Solution, regress
 from camera_hw.device.noise import Noise
 
@@ -70,9 +71,21 @@ def tangents() -> list[Tangent]:
 
 
 @cache
+def tangents_on_mps() -> list[Tangent]:
+    """Of the larger tasks, around the fit to the others. They show best what spoils order."""
+    device = prior().model_copy(update={"noise": linear_fit(tangents(), prior().noise, HELD).noise})
+    every = (each for found in plain_tasks() for each in measurements(found, device.c6))
+    targets = [
+        Target(each, device.c6) for each in every if MAX_ATOMS < len(each.hamiltonian.sites) <= MOST_ATOMS
+    ]
+    return stored("large-tangents", targets, lambda: large_tangents(targets, device))
+
+
+@cache
 def fit_global(*left_out: str) -> cam.Device:
     """All but the local field's errors, on the tasks that do without it."""
-    seen = [each for each in tangents() if family(each.target.measurement.name) not in left_out]
+    every = tangents() + tangents_on_mps()
+    seen = [each for each in every if family(each.target.measurement.name) not in left_out]
     tasks = [each for each in plain_tasks() if family(each.name) not in left_out]
     return recorded(linear_fit(seen, prior().noise, HELD), tasks, prior(), HELD, "aquila").device
 
@@ -88,6 +101,12 @@ def _show(label: str, found: Solution) -> None:
 def linear_fit(seen: Sequence[Tangent], start: Noise, held: Collection[str]) -> Solution:
     centre = seen[0].at.model_copy(update=start.model_dump(include=set(held)))
     return regress(seen, start, held, LINEAR, Solution(centre, {}, list(seen)))
+
+
+def errors_of(tangent: Tangent, noise: Noise) -> list[float]:
+    """The RMS error of the densities, and the errors of the independent and the optimal share."""
+    sites, off = tangent.target.observables.sites, tangent(noise) - tangent.target.measured
+    return [np.sqrt(np.mean(off[:sites] ** 2)), *np.abs(off[sites : sites + 2])]
 
 
 @cache

@@ -2,12 +2,13 @@
 
 From the project's root:
     python -m benchmarks.hardware [kings] [strong] [sweeps] [local] [intervals] [picture] [large] [quenches]
-                                  [strong-day] [honeycombs] [baselines]
+                                  [graphs] [strong-day] [honeycombs] [baselines]
 Fits and emulations are kept in build/hardware; delete that folder after changing the model.
 """
 
 import hashlib
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import camera_hw as cam
-from benchmarks.fits import on_its_day, without
+from benchmarks.fits import HELD, errors_of, linear_fit, on_its_day, prior, tangents, tangents_on_mps, without
 from benchmarks.measured import DATA, OLDER_SWEEPS, QUENCHES, ROOT, family, files, kept, observables, task
 from benchmarks.rate_errors import repeats, unseen_error
 from camera_hw.backends.emulator.sample import sample_emulator
@@ -50,11 +51,11 @@ class Judged(NamedTuple):
 
 
 def on_mps(path: Path) -> dict[str, Any]:
-    """Nothing for a register that suits the emulator. At full drive a small bond dimension is enough."""
+    """Nothing for a register that suits the emulator."""
     if (atoms := observables(path).sites) <= ON_EMULATOR:
         return {}
     many = atoms <= 41 and family(path).startswith("kings")
-    return {"bond_dimension": 8 if family(path) == "kings-strong" else 16, "realisations": 96 if many else 16}
+    return {"bond_dimension": 16, "realisations": 96 if many else 16}
 
 
 def judge(path: Path, profile: Callable[[Path], cam.Device | None] = without) -> Judged:
@@ -114,6 +115,21 @@ def kings(patterns: tuple[str, ...] = KINGS) -> None:
         for part in dict.fromkeys(path.stem.split("-")[place] for path in paths):
             show(f"kings-2025, {int(part[1:])} {unit}", [path for path in paths if f"-{part}-" in path.name])
     show("kings-2025", paths)
+
+
+def graphs() -> None:
+    """kings-2025 with only one graph left out at a time, so that the fit has seen its days and its pulses."""
+    errors = defaultdict(list)
+    for graph in dict.fromkeys(path.stem.split("-")[2] for path in files(*KINGS)):
+        every, name = tangents() + tangents_on_mps(), f"kings-2025-{graph}"
+        unseen = [each for each in every if name in each.target.measurement.name]
+        seen = [each for each in every if name not in each.target.measurement.name]
+        noise = linear_fit(seen, prior().noise, HELD).noise
+        for each in unseen:
+            errors[Path(each.target.measurement.name).stem.split("-")[3]].append(errors_of(each, noise))
+    for duration, found in sorted(errors.items()):
+        text = "densities {:.3f}; independent {:.3f}; optimal {:.3f}".format(*np.mean(found, axis=0))
+        print(f"kings-2025, {duration[1:]} µs, a graph left out, {len(found)} tasks: {text}")
 
 
 def each_and_all(*patterns: str) -> None:
@@ -184,6 +200,7 @@ def baselines() -> None:
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "kings": kings,
+    "graphs": graphs,
     "strong": lambda: each_and_all("kings-strong-*"),
     "strong-day": strong_day,
     "sweeps": lambda: by_family("The older sweeps", OLDER_SWEEPS),

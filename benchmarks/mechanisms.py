@@ -34,7 +34,6 @@ class Trial(Noise):
     leak: float = 0  # from the Rydberg state, with no local field
     decay: float = 0  # beyond the published lifetime's
     white_dephasing: float = 0  # of each atom by itself
-    own_wandering: float = 0  # as the laser's, but of each atom by itself
     white_laser: float = 0  # dephasing that is common to all atoms, with no memory
     servo_bump: float = 0  # the same, in a band around 2 MHz
     driven_dephasing: float = 0  # white, of each atom, and as Ω²
@@ -47,7 +46,6 @@ CANDIDATES = {
     "leak": Parameter("atoms", "jumps", 0.05, 0.04, unit="per µs"),
     "decay": Parameter("atoms", "jumps", 0.05, 0.04, unit="per µs"),
     "white_dephasing": Parameter("atoms", "gaussian", 0.1, 0.01, unit="per µs"),
-    "own_wandering": Parameter("atoms", "gaussian", 0.2, 0.02, unit="per µs"),
     "white_laser": Parameter("atoms", "gaussian", 0.1, 0.02, unit="per µs"),
     "servo_bump": Parameter("atoms", "gaussian", 0.1, 0.02, unit="per µs"),
     "driven_dephasing": Parameter("atoms", "gaussian", 0.1, 0.02, unit="per µs"),
@@ -77,7 +75,7 @@ def _draw(sites: Any, device: Device, steps: Steps, random: np.random.Generator,
         return draws._wandering_phase(normals, steps.time, rate, memory)
 
     drive, turn = (steps.area / steps.width / _FULL_DRIVE)[:, None], _BUMP * np.cumsum(steps.time)[:, None]
-    jitter = drawn.jitter + phase(trial.own_wandering, _MEMORY, False) + phase(trial.white_laser, 0, True)
+    jitter = drawn.jitter + phase(trial.white_laser, 0, True)
     jitter += phase(trial.white_dephasing, 0, False) + drive * phase(trial.driven_dephasing, 0, False)
     for quadrature in (np.cos(turn), np.sin(turn)):
         jitter += quadrature * phase(2 * trial.servo_bump, 2 * _MEMORY, True)

@@ -135,6 +135,9 @@ def _draw(sites: _Sites, device: Device, steps: Steps, random: np.random.Generat
     if noise.laser_dephasing:
         laser = normal(len(steps), 1 if together else count)
         jitter += _wandering_phase(laser, steps.time, noise.laser_dephasing, noise.laser_correlation_time)
+    if noise.atom_dephasing:
+        own = normal(len(steps), count)
+        jitter += _wandering_phase(own, steps.time, noise.atom_dephasing, noise.laser_correlation_time)
 
     areas = np.outer(steps.area, noise.rabi_gain * strength * driven)
     atoms = Atoms(coupling, pattern, offsets, areas)

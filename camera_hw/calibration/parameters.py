@@ -49,6 +49,7 @@ PARAMETERS = {
     "detuning_inhomogeneity": Parameter("atoms", "gaussian", 1, 0.1, power=2, high=100, unit="rad/µs"),
     "dephasing_correlation_time": Parameter("atoms", "colour", 1.5, 0.4, 0, *_MEMORIES, "µs"),
     "laser_dephasing": Parameter("atoms", "gaussian", 0.1, 0.03, high=10, unit="per µs"),
+    "atom_dephasing": Parameter("atoms", "gaussian", 0.1, 0.02, high=10, unit="per µs"),
     "laser_correlation_time": Parameter("atoms", "colour", 1.5, 0.3, 0, math.log(0.01), math.log(100), "µs"),
     "rabi_gain": Parameter("atoms", "steady", 0.1, 0.004, low=0.5, high=2, scatter="rabi_inhomogeneity"),
     "detuning_offset": Parameter("atoms", "steady", 3, 0.1, 1, -50, 50, "rad/µs", "detuning_inhomogeneity"),
@@ -62,7 +63,7 @@ PARAMETERS = {
 # The figures that make up the noise whose colour each correlation time sets.
 COLOURED = {
     "dephasing_correlation_time": {"t2_echo", "t2_rabi"},
-    "laser_correlation_time": {"laser_dephasing"},
+    "laser_correlation_time": {"laser_dephasing", "atom_dephasing"},
 }
 LOADING = "filling_error"  # counted, not fitted
 NAMES = (LOADING, *PARAMETERS)

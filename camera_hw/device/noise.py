@@ -56,6 +56,7 @@ class Noise(Value):
     laser_dephasing: Deviation = 0
     laser_correlation_time: Deviation = 0
     untrapped_loss: Deviation = 0
+    atom_dephasing: Deviation = 0
 
     @field_validator("dephasing_correlation_time")
     @classmethod

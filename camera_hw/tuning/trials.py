@@ -111,7 +111,7 @@ class Bench:
 _LATER_FIGURES = (
     "dephasing_correlation_time", "local_leak", "local_dephasing", "local_spread",
     "rabi_gain", "detuning_offset", "local_gain", "local_offset",
-    "laser_dephasing", "laser_correlation_time", "untrapped_loss",
+    "laser_dephasing", "laser_correlation_time", "untrapped_loss", "atom_dephasing",
 )  # fmt: skip
 
 

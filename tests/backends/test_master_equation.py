@@ -93,6 +93,16 @@ def test_the_lasers_noise_is_common_to_all_atoms():
     assert expected[0] - lindblad_probabilities(pulse, dephasing=1.5)[0] > 0.08
 
 
+def test_each_atoms_own_wandering_is_not_shared():
+    figures = {"atom_dephasing": 1.5, "laser_correlation_time": 0}
+    pair = constant_drive([(0, 0), (6.5, 0)], 5, 1.9, detuning=1)
+    expected = lindblad_probabilities(pair, dephasing=1.5)
+    assert sampled_distance(noisy(pair, realisations=500, **figures).rydberg, expected) < 0.04
+    atom = constant_drive(ATOM, 5, 1.9, detuning=1)
+    expected = lindblad_probabilities(atom, laser=(10**0.5, 0.15))[1]
+    assert lone(atom, **figures | {"laser_correlation_time": 0.15}) == pytest.approx(expected, abs=0.025)
+
+
 @pytest.mark.parametrize(("memory", "step"), [(0, 0.02), (0.02, 0.05), (0.15, 0.02), (0.15, 0.06)])
 def test_the_lasers_noise_on_steps_short_and_long(memory, step):
     pulse = constant_drive(ATOM, 5, 1.9, detuning=1)
