@@ -5,25 +5,23 @@ From the project's root: python -m benchmarks.mps [release] [emu-mps] [estimates
 the one that EMU_MPS_PYTHON names. Times are those of one processor.
 """
 
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 import time
 from pathlib import Path
 
 import numpy as np
 
 import camera_hw as cam
-from benchmarks.queries import KEPT, ROOT, query_program
+from benchmarks.queries import KEPT, ROOT, Case
+from benchmarks.release import release_source, released_program
 from camera_hw.backends.emulator.evolve import evolve
 from camera_hw.backends.mps.convergence import Ladder
 from camera_hw.backends.mps.sample import compile_kernels
 from tests.backends.reference import king_shape
 
-RELEASE = ROOT / "build" / "dd376cc"
 AQUILA = cam.load_device()
 
 
@@ -47,15 +45,11 @@ def rms(first: np.ndarray, second: np.ndarray) -> float:
 
 def release() -> None:
     """Both get the release's noise figures. Their errors are without noise, from a bond dimension of 40."""
-    if not RELEASE.exists():
-        archive = subprocess.run(["git", "archive", "dd376cc"], cwd=ROOT, capture_output=True, check=True)
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(RELEASE, filter="data")
-    for query in ((5, 1, "per-site"), (5, 4, "per-site"), (6, 1, "global")):
-        program, profile = query_program(*query), RELEASE / "devices" / "aquila.toml"
+    for *case, mode in ((5, 1, "per-site"), (5, 4, "per-site"), (6, 1, "global")):
+        program, profile = released_program(Case(*case), mode), release_source() / "devices" / "aquila.toml"
         before, now = (
             rival(who, program, profile, sys.executable, path)
-            for who, path in (("release", RELEASE), ("ours", ROOT))
+            for who, path in (("release", release_source()), ("ours", ROOT))
         )
         truth = densities(program, 40)
         print(
@@ -68,7 +62,7 @@ def release() -> None:
 
 def emu_mps() -> None:
     """Ours is the whole of `run`, with its checks, its error estimate and its shots."""
-    program = query_program(7, 1, "global")
+    program = released_program(Case(7, 1), "global")
     cam.run(program, bond_dimension=2, shots=1)
     start = time.process_time()
     shots = cam.run(program, bond_dimension=16, shots=10_000, seed=0)

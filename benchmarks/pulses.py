@@ -148,19 +148,18 @@ def multiplier() -> None:
 
 def anchors() -> None:
     """Placing them, on layouts that nearly fill the device; and tiles."""
-    for gates, device in ((8, "aquila"), (10, "aquila"), (13, "aquila-tall")) * SHARED.is_dir():
+    for gates, device in ((10, "aquila"), (13, "aquila-tall")) * SHARED.is_dir():
         for seed in range(3):
             circuit = cam.parse_circuit(random_bench(gates, seed), format="bench")
             try:
                 layout = cam.compile_circuit(circuit, simplify=False, device=device)
             except cam.InputError:
                 continue  # too large for the device
-            start = time.perf_counter()
-            try:
-                outcome = f"{cam.build_program(layout, {}, detuning='global', device=device).anchors} anchors"
-            except cam.InputError as error:
-                outcome = str(error)[:40]
-            print(f"{len(layout.atoms)} atoms on {device}: {time.perf_counter() - start:.1f} s, {outcome}")
+            start = time.process_time()
+            count = cam.build_program(layout, {}, detuning="global", device=device).anchors
+            print(
+                f"{len(layout.atoms)} atoms on {device}: {time.process_time() - start:.1f} s, {count} anchors"
+            )
     for (name, pins), mode in product(
         (("three-gate", None), ("full-adder", ADDER[1])), ("two-level", "global")
     ):

@@ -89,7 +89,7 @@ def solve(source: Source, pins: Mapping[str, int] | None = None, **options: Unpa
 
 
 def _solve_exactly(source: Source, pins: Mapping[str, int] | None, options: Solving) -> Result:
-    """A proof needs no device, no small layout, and no room for anchors."""
+    """A proof needs no device and no small layout."""
     check_options(shots=options["shots"], seed=options["seed"])
     if any(options.get(name) for name in ("noise", "tile", "repair", "accuracy", "bond_dimension")):
         warn("The exact backend takes no shots, so the options that shape them are not used.")

@@ -79,7 +79,7 @@ def test_the_ground_state_and_margins_agree_with_brute_force(program, seed):
 
 
 def test_anchors_must_load_but_may_be_misread(program):
-    plain, anchored = ceiling(cam.build_program(or_layout(), {"y": 1})), ceiling(program)
+    plain, anchored = ceiling(cam.build_program(or_layout(), {"y": 1}, schedule="global")), ceiling(program)
     assert anchored.optimal == plain.optimal
     assert anchored.loaded == pytest.approx(
         plain.loaded ** (program.sites_per_copy / len(program.query.atoms))
@@ -177,7 +177,10 @@ def test_anchors_are_drawn_beside_their_atoms_however_the_register_is_turned(pro
     pulse, atoms = program.hamiltonian, len(program.query.atoms)
     ahs = replace(pulse, sites=tuple(turn(*site) for site in pulse.sites)).to_ahs()
     drawn = cdist(_anchor_sites(program.model_copy(update={"ahs": ahs})), program.query.sites)
-    assert drawn * program.pitch == pytest.approx(cdist(pulse.positions[atoms:], pulse.positions[:atoms]))
+    real = cdist(pulse.positions[atoms:], pulse.positions[:atoms]) / program.pitch
+    nearest = np.arange(len(real)), real.argmin(axis=1)
+    assert drawn[nearest] == pytest.approx(real[nearest])
+    assert drawn == pytest.approx(cdist(_anchor_sites(program), program.query.sites))
 
 
 def test_pictures_and_the_report_show_the_anchors(tiled, tmp_path):

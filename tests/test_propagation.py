@@ -11,6 +11,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 import camera_hw as cam
+from camera_hw.cli import main
 from camera_hw.decoding.correction import correction_report
 from camera_hw.decoding.proof import prove, settle
 from camera_hw.decoding.samples import Samples
@@ -256,11 +257,23 @@ def test_a_layout_for_one_query_takes_no_other_and_is_never_read_as_a_code():
     assert "for this query alone" in cam.plot(layout).axes[0].get_title("left")
 
 
-@pytest.mark.parametrize("detuning", ["two-level", "per-site", "global"])
-def test_no_state_of_a_layout_for_one_query_is_listed_on_the_way_to_its_program(detuning, monkeypatch):
-    layout = cam.compile_circuit(cam.read_circuit("multiplier-3x3"), pins={"p": 15}, effort=0.1)
-    monkeypatch.setattr("camera_hw.program.landscape.low_states", None)
-    assert cam.ground_state(cam.build_program(layout, detuning=detuning)).gap > 5
+@pytest.mark.parametrize("asked", [["--pin", "p=15"], ["--pin", "p=15", "--propagate"]])
+def test_compile_saves_a_layout_for_one_query(asked, tmp_path, capsys):
+    path = tmp_path / "layout.json"
+    assert main(["compile", "multiplier-3x3", *asked, "--effort", "0.1", "-o", path]) == 0
+    assert "p=15 alone" in capsys.readouterr().out
+    layout = cam.Layout.load(path)
+    assert layout == cam.compile_circuit(cam.read_circuit("multiplier-3x3"), pins={"p": 15}, effort=0.1)
+    assert {found.words["a"] for found in cam.solve(path, backend="exact").witnesses} == {3, 5}
+
+
+def test_compile_says_when_its_pins_decide_the_query_and_refuses_wrong_ones(tmp_path, capsys):
+    path = tmp_path / "layout.json"
+    assert main(["compile", "a & b", "--propagate", "-o", path]) == 0
+    assert "it is sat" in capsys.readouterr().out
+    for asked in (["--pin", "nothing=1"], ["--pin", "O1=2"], ["--propagate"]):
+        assert main(["compile", "full-adder", *asked, "-o", tmp_path / "other.json"]) == 2
+    assert not (tmp_path / "other.json").exists()
 
 
 def test_the_certificate_of_a_layout_for_one_query_holds_for_its_own_pins_alone():

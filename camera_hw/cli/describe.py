@@ -8,6 +8,7 @@ from camera_hw.decoding.propagation import inputs_left, no_search, propagation_o
 from camera_hw.decoding.summary import aligned
 from camera_hw.errors import printable, warn
 from camera_hw.layout.model import Layout
+from camera_hw.layout.query import pin
 from camera_hw.program.ceiling import ceiling
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.margins import margins
@@ -24,7 +25,7 @@ def describe_layout(layout: Layout, path: Path) -> Description:
         "circuit": circuit.name,
         "atom_count": len(layout.atoms),
         "window": layout.window,
-        **layout.model_dump(mode="json", include={"reference_weight", "ports", "settings"}),
+        **layout.model_dump(mode="json", include={"reference_weight", "ports", "settings", "pins"}),
     }
     facts = [
         (
@@ -35,6 +36,10 @@ def describe_layout(layout: Layout, path: Path) -> Description:
         ("atoms", "{} in {}×{} sites".format(len(layout.atoms), *layout.window)),
         ("weight", f"W* = {layout.reference_weight}, certified"),
     ]
+    if layout.pins is not None:
+        query = pin(layout)
+        settled = f"; it is {query.decided}, since {query.reason}" if query.decided else ""
+        facts.append(("query", f"{printable(assignment(layout.pins, circuit.words), 200)} alone{settled}"))
     return document, _text("layout", path, facts)
 
 

@@ -11,7 +11,9 @@ from camera_hw.options import Compiling, FileToResult, Reading, Running, SourceT
 from camera_hw.support.keywords import Default, only
 
 
-@opt.taking(detuning=Default("two-level", "The mode to serve: global leaves room for anchors.", "MODE"))
+@opt.taking(
+    detuning=Default("two-level", "The mode to serve: global keeps atoms in reach of anchors.", "MODE")
+)
 def compile(
     circuit: opt.CircuitArgument,
     output: opt.Output,
@@ -19,18 +21,31 @@ def compile(
         str | None, Option("--device", metavar="NAME", help="A device to fit. Without one, any size will do.")
     ] = None,
     as_json: opt.Json = False,
+    pins: opt.Pins = None,
+    propagate: Annotated[
+        bool,
+        Option(
+            "--propagate", help="Compile for one query, as any --pin does. Alone, it pins the output to 1."
+        ),
+    ] = False,
     **options: Unpack[SourceToLayout],
 ) -> None:
-    """Compile a circuit to a certified layout of weighted atoms."""
+    """Compile a circuit to a certified layout of weighted atoms: for every query, or with --pin for one."""
     from camera_hw.cli.describe import describe_layout
     from camera_hw.compiler.compile import compile_circuit
     from camera_hw.device.profile import load_device
+    from camera_hw.layout.pins import checked_pins
     from camera_hw.pipeline import circuit_of, read_source
 
     opt.keep_inputs(output, circuit)
     fit = None if device is None else load_device(device)
     netlist = circuit_of(read_source(circuit, **only(Reading, options)))
-    layout = compile_circuit(netlist, device=fit, **only(Compiling, options))
+    asked = (
+        checked_pins(netlist.inputs, netlist.outputs, opt.parse_pins(pins, False))
+        if pins or propagate
+        else None
+    )
+    layout = compile_circuit(netlist, pins=asked, device=fit, **only(Compiling, options))
     layout.save(output)
     emit(*describe_layout(layout, output), as_json=as_json)
 

@@ -10,6 +10,7 @@ import numpy as np
 from camera_hw.compiler.anneal.catalogue import catalogue
 from camera_hw.compiler.anneal.cooling import Cycle, Score, cool
 from camera_hw.compiler.anneal.draft import Draft
+from camera_hw.compiler.anneal.trouble import ONE_QUERY, Prices
 from camera_hw.compiler.construct import construct, kinds_of
 from camera_hw.compiler.dice import new_dice
 from camera_hw.compiler.logic.cells import Netlist
@@ -61,8 +62,7 @@ class Attempt(NamedTuple):
 class Search:
     """What all attempts share. `plain` and the `netlists` are equivalent, the most promising first.
 
-    `stop` reaches only our own threads; on the caller's executor an attempt runs to its end. `anchored`
-    prices the room for anchors.
+    `stop` reaches only our own threads; on the caller's executor an attempt runs to its end.
     """
 
     plain: Netlist
@@ -73,7 +73,7 @@ class Search:
     seed: int
     anneal: bool
     stop: Event | None
-    anchored: bool = False
+    prices: Prices
 
     def advance(self, lane: int, round_number: int, attempt: Attempt | None) -> Attempt:
         """Start a lane, or anneal its layout once more."""
@@ -87,23 +87,20 @@ class Search:
             draft = construct(netlist, plan, self.library)
         per_node = budget.moves * budget.growth**round_number if netlist.has_wires else _UNWIRED_MOVES
         moves = min(int(per_node * len(draft.nodes)), _MOST_MOVES) * self.anneal
-        return self._cooled(netlist, draft, moves, dice)
-
-    def judged(self, attempt: Attempt) -> Attempt:
-        """Another search's layout as it stands, with this one's score."""
-        return self._cooled(attempt.netlist, attempt.draft, 0, new_dice(self.seed))
-
-    def _cooled(self, netlist: Netlist, draft: Draft, moves: int, dice: np.ndarray) -> Attempt:
-        cycle = Cycle(moves, self.budget.temperature, self.budget.pull)
+        cycle = Cycle(moves, budget.temperature, budget.pull)
         shapes = catalogue(self.library, kinds_of(netlist))
-        score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint, self.anchored)
+        if (
+            not attempt and self.prices.walled
+        ):  # walls make the way down rough, so a lane first shrinks freely
+            _, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint, ONE_QUERY)
+            cycle = Cycle(moves // 3, (0.7, budget.temperature[1]), budget.pull)
+        score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint, self.prices)
         return Attempt(score, netlist, draft)
 
     def _planned(self, start: int, dice: np.ndarray) -> tuple[Netlist, Plan]:
         """Every fourth start takes the plain netlist, and the others take turns."""
         netlist = self.netlists[(start - (start + 2) // 4) % min(len(self.netlists), self.budget.netlists)]
-        # Three-input gadgets hold light atoms in pockets that wires close, where no anchor reaches.
-        if start % 2 if self.anchored else start % 4 == 1 and netlist.has_wires:
+        if start % 4 == 1 and netlist.has_wires:
             netlist = self.plain
         work = len(netlist.cells) * (self.budget.plan_moves if self.anneal else _QUICK_PLAN_MOVES)
         return netlist, plan_tiles(

@@ -16,6 +16,7 @@ from camera_hw.gadgets.library import choices, load_gadgets
 from camera_hw.gadgets.matching import NOT_BOTH
 from camera_hw.layout.model import Layout
 from camera_hw.layout.pins import checked_pins
+from camera_hw.layout.query import FEWER_ATOMS
 from camera_hw.options import Compiling, DetuningMode
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike
@@ -50,9 +51,9 @@ def compile_circuit(
 
     With `device`, the layout must fit it. `simplify=False` keeps every gate. Time grows with `effort`, more
     of which never gives a worse layout; 0 skips the annealer. Attempts run on all cores, or on `executor`.
-    The same seed and effort give the same layout wherever they run. `detuning="global"` leaves room for that
-    mode's anchors, which may take a few more atoms. With `pins`, they are propagated and the layout serves
-    that query alone: its optima are the query's solutions.
+    The same seed and effort give the same layout wherever they run. `detuning="global"` also keeps light
+    atoms where anchors reach them, which may take a few more atoms. With `pins`, they are propagated and the
+    layout serves that query alone: its optima are the query's solutions.
     """
     simplify, detuning, seed = options["simplify"], options["detuning"], options["seed"] or 0
     effort = 1.0 if options["effort"] is None else options["effort"]
@@ -68,7 +69,10 @@ def compile_circuit(
             update={"gadgets": (*library.gadgets, choices(load_gadgets(), NOT_BOTH)[0].gadget)}
         )
 
-    from camera_hw.compiler.search import find_layout  # numba: not before the input has passed
+    from camera_hw.compiler.anneal import trouble  # numba: not before the input has passed
+    from camera_hw.compiler.search import find_layout
+
+    prices = trouble.ANCHORED if anchored else trouble.ONE_QUERY if pins else trouble.SMALLEST
 
     def search(target: Device | None, effort: float = effort) -> Layout:
         name, window = (target.name, target.window()) if target else (None, None)
@@ -81,7 +85,7 @@ def compile_circuit(
             **({"detuning": detuning} if anchored else {}),  # the other modes share one layout
         }
         fields = {"settings": settings, "pins": pins, "conflict": conflict}
-        return find_layout(circuit, networks, library, window, int(seed), effort, executor, anchored, fields)
+        return find_layout(circuit, networks, library, window, int(seed), effort, executor, prices, fields)
 
     layout = search(profile)
     # A quick search that misses the window narrowly goes on, since a refusal would only ask for that.
@@ -97,6 +101,8 @@ def compile_circuit(
         raise InputError(
             f"No layout fits: the best found has {too_large(profile, layout.window, len(layout.atoms))} "
             "A higher --effort may shrink it; without --device, any size compiles, for --backend exact."
+            + f" {FEWER_ATOMS}"
+            * (not pins)
         )
     return layout
 

@@ -11,7 +11,7 @@ from camera_hw.compiler.anneal import board as b
 from camera_hw.compiler.anneal.catalogue import DEGREE, NEGATED, SLOT, STUBS, Catalogue, atom_order
 from camera_hw.compiler.anneal.draft import Draft
 from camera_hw.compiler.logic.cells import Netlist
-from camera_hw.gadgets.king import Site
+from camera_hw.gadgets.king import Site, king_edges
 
 
 def emit(
@@ -25,7 +25,7 @@ def emit(
     weight: Counter[int] = Counter()
     total, gadgets, members = 0, [], {}
     # For each net, the atoms of cells that carry it: whether another cell drives it, negation, -degree, atom.
-    carriers: dict[int, list[tuple[bool, int, int, int]]] = {}
+    carriers: dict[int, list[tuple[int, int, int, int]]] = {}
     for node, row in enumerate(draft.nodes.tolist()):
         if row[b.KIND] == b.NONE:
             continue
@@ -64,6 +64,10 @@ def emit(
             total += len(wire) - 1
             wires.append(wire)
 
+    if pins:
+        # No port is pinned by deletion here. Under noise, the atom with most neighbours is least often wrong.
+        degrees = Counter(atom for edge in king_edges(sites) for atom in edge)
+        carriers = {net: [(-degrees[each[-1]], *each[1:]) for each in own] for net, own in carriers.items()}
     ports: list[dict[str, Any]] = []
     taken: set[int | None] = set()
     for name, literal in zip(circuit.inputs, netlist.inputs, strict=True):
@@ -88,7 +92,7 @@ def _port(
     name: str,
     role: str,
     literal: int,
-    carriers: dict[int, list[tuple[bool, int, int, int]]],
+    carriers: dict[int, list[tuple[int, int, int, int]]],
     taken: Container[int | None],
 ) -> dict[str, Any]:
     """Prefer an atom of the driving gate that is excited for a 1: pinning it to 1 deletes the most atoms."""

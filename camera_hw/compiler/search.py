@@ -6,13 +6,13 @@ More effort adds groups or rounds and changes none that came before, so it can o
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import replace
 from threading import Event
 from typing import Any
 
 from camera_hw.circuit.netlist import Circuit
 from camera_hw.compiler.anneal.catalogue import catalogue
 from camera_hw.compiler.anneal.draft import Draft
+from camera_hw.compiler.anneal.trouble import Prices
 from camera_hw.compiler.attempts import Attempt, Budget, Search, budget_for
 from camera_hw.compiler.construct import kinds_of
 from camera_hw.compiler.emit import emit
@@ -38,13 +38,10 @@ def find_layout(
     seed: int,
     effort: float,
     executor: Executor | None,
-    anchored: bool,
+    prices: Prices,
     fields: dict[str, Any],
 ) -> Layout:
-    """If `anchored`, and the smallest layout is short of room for anchors, a second search prices that.
-
-    `fields` are those of the layout that do not depend on its atoms.
-    """
+    """`fields` are those of the layout that do not depend on its atoms."""
 
     def emitted(netlist: Netlist, draft: Draft) -> dict[str, Any]:
         return emit(circuit, netlist, draft, catalogue(library, kinds_of(netlist)), fields["pins"]) | fields
@@ -57,28 +54,15 @@ def find_layout(
     groups, survivors = _scaled(budget, effort)
     starts = netlists(networks, library, seed, _DRAWS if effort and len(networks[0].nodes) <= 100 else 0)
     stop = Event()
-
-    def winner(search: Search, label: str) -> tuple[Attempt, Layout]:
-        with progress.task(label, groups * sum(survivors)) as advance:
-            finalists = _race(search, pool, groups, survivors, advance)
-        pairs = ((attempt, emitted(attempt.netlist, attempt.draft)) for attempt in finalists)
-        best, found = min(pairs, key=lambda pair: _negated_outputs(pair[1]["ports"]))
-        return best, Layout.model_validate(found)  # certifying every finalist is slow with many ports
-
-    plain = Search(*starts, library, window, budget, seed, effort > 0, None if executor else stop)
+    search = Search(*starts, library, window, budget, seed, effort > 0, None if executor else stop, prices)
     if effort:  # effort 0 needs only half of them, and builds those as it goes
         build_kernels(library)
     label = "Placing atoms" + " (first run: building the compiler)" * is_cold(shuffle_cells)
-    with workers(executor, stop) as pool:
-        smallest, layout = winner(plain, label)
-        if not anchored or not effort or smallest.score.excess:
-            return layout
-        search = replace(plain, anchored=True)
-        score = search.judged(smallest).score
-        if not score.cramped:
-            return layout
-        roomy, other = winner(search, "Making room for anchors")
-        return other if roomy.score < score else layout
+    with workers(executor, stop) as pool, progress.task(label, groups * sum(survivors)) as advance:
+        finalists = _race(search, pool, groups, survivors, advance)
+    found = (emitted(attempt.netlist, attempt.draft) for attempt in finalists)
+    # Certifying every finalist is slow with many ports.
+    return Layout.model_validate(min(found, key=lambda each: _negated_outputs(each["ports"])))
 
 
 def _negated_outputs(ports: list[dict[str, Any]]) -> int:
@@ -116,4 +100,4 @@ def _race(
         if search.window and fewest > 2 * math.prod(search.window):
             break  # no further round could bring this into the window
     ranked = sorted(attempts.values(), key=lambda attempt: attempt.score)
-    return [attempt for attempt in ranked if attempt.score[:3] == ranked[0].score[:3]]
+    return [attempt for attempt in ranked if attempt.score[:2] == ranked[0].score[:2]]

@@ -20,14 +20,20 @@ def king_edges(sites: Sequence[Site]) -> list[tuple[int, int]]:
     return sorted(edges)
 
 
-@lru_cache(maxsize=4096)
-def enumerate_optima(sites: tuple[Site, ...], weights: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
-    """The best weight of an independent set, and every set that has it, as bit masks over the sites."""
+def independent_sets(sites: Sequence[Site], weights: Sequence[int]) -> list[tuple[int, int]]:
+    """Each as a bit mask over the sites, with its weight."""
     earlier_neighbours = [0] * len(sites)
     for j, k in king_edges(sites):
         earlier_neighbours[k] |= 1 << j
     sets = [(0, 0)]
     for k, weight in enumerate(weights):
         sets += [(mask | 1 << k, total + weight) for mask, total in sets if not mask & earlier_neighbours[k]]
+    return sets
+
+
+@lru_cache(maxsize=4096)
+def enumerate_optima(sites: tuple[Site, ...], weights: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
+    """The best weight of an independent set, and every set that has it, as bit masks over the sites."""
+    sets = independent_sets(sites, weights)
     best = max(total for _, total in sets)
     return best, tuple(mask for mask, total in sets if total == best)

@@ -14,6 +14,8 @@ from camera_hw.layout.pins import checked_pins as checked_pins
 from camera_hw.layout.propagation import spread
 from camera_hw.support.arguments import typed
 
+FEWER_ATOMS = "For one query, --propagate leaves out the atoms that the pins fix."
+
 
 @dataclass(frozen=True)
 class Query:

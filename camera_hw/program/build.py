@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from camera_hw.device.profile import Device, load_device, too_large
 from camera_hw.errors import InputError, warn
 from camera_hw.layout.model import Layout
-from camera_hw.layout.query import Query, pin
+from camera_hw.layout.query import FEWER_ATOMS, Query, pin
 from camera_hw.options import DetuningMode, Programming
 from camera_hw.program.compensation import compensated, is_calibrated
 from camera_hw.program.detunings import final_detunings
@@ -123,17 +123,16 @@ def _register(
     width, height = (lattice.max(axis=0) + 1).tolist()
     # A layout that only an overridden pitch makes too large is left to the validator, which names the mend.
     loosest = min(float(pitch), device.safe_pitch)
+    fewer = "" if query.propagated else f" {FEWER_ATOMS}"
     if check and not device.holds((width, height), len(lattice), loosest):
-        fewer = " --propagate leaves out the atoms that the pins fix." * (
-            bool(query.pins) and not query.propagated
-        )
         raise InputError(
             f"The layout is too large: it needs {too_large(device, (width, height), len(lattice), loosest)} "
             f"Compiling with --device searches for one that fits, and --backend exact takes any size.{fewer}"
         )
     if len(lattice) > MAX_UNCHECKED_ATOMS:
         raise InputError(
-            f"A program holds at most {MAX_UNCHECKED_ATOMS} atoms, not {len(lattice)}. Use --backend exact."
+            f"A program holds at most {MAX_UNCHECKED_ATOMS} atoms, not {len(lattice)}. "
+            f"Use --backend exact.{fewer}"
         )
     columns, rows = device.window(float(pitch))
     if (width > columns or height > rows) and height <= columns and width <= rows:

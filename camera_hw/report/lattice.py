@@ -149,11 +149,16 @@ def _atoms(ax: Axes, query: Query, shot: Shot | None, sites: np.ndarray, pen: fl
 
 
 def _anchor_sites(program: Program) -> np.ndarray:
-    """Where the anchors stand on the layout's lattice. The register may be turned or mirrored."""
+    """Where the anchors stand on the layout's lattice: each as it does to its nearest atom, which has slid.
+
+    The register may be turned or mirrored.
+    """
     lattice = np.array(program.query.sites, dtype=float)
     sites = program.hamiltonian.positions[: program.sites_per_copy] / program.pitch
-    atoms, anchors = np.split(sites - sites[0], [len(lattice)])
-    return anchors @ orthogonal_procrustes(atoms, lattice - lattice[0])[0] + lattice[0]
+    atoms, anchors = np.split(sites - sites[: len(lattice)].mean(axis=0), [len(lattice)])
+    nearest = np.linalg.norm(anchors[:, None] - atoms, axis=2).argmin(axis=1)
+    turn = orthogonal_procrustes(atoms, lattice - lattice.mean(axis=0))[0]
+    return lattice[nearest] + (anchors - atoms[nearest]) @ turn
 
 
 def _anchors(ax: Axes, sites: np.ndarray, states: str, pen: float) -> list[Artist]:

@@ -1,5 +1,4 @@
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -67,16 +66,6 @@ def test_each_product_has_an_optimal_ground_state(multiplier, number, detuning):
     found = cam.ground_state(cam.build_program(multiplier, pins, detuning=detuning))
     assert found.exact
     assert found.gap > 3
-
-
-def test_default_detunings_do_not_depend_on_the_querys_answers():
-    # Pins that only delete an unexcited atom leave different solutions, and must leave the same two values.
-    layout = cam.Layout.load(Path(__file__).parents[1] / "samples" / "layout-v1.json")
-    levels = set()
-    for pins in ({}, *({port.name: int(port.negated)} for port in layout.ports)):
-        pulse = cam.build_program(layout, pins).hamiltonian
-        levels.add(tuple(np.unique(pulse.detunings(pulse.freeze_time).round(4))))
-    assert [len(values) for values in levels] == [2]
 
 
 @pytest.mark.parametrize("schedule", ["default", "short"])

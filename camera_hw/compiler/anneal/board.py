@@ -29,6 +29,8 @@ SHARED, LOOSE, UNUSED = -1, -2, -3
 # Entries of `tally`. The first four make up the energy, with the matching entries of `prices`.
 ATOMS, TAILS, OUTSIDE, PULL, JOURNAL, PENDING, STAMP, WIDTH, HEIGHT, CELLS = range(10)
 ENERGY_TERMS = 4
+# The further entries of `prices`, for terms that are worked out afresh after a move.
+SLUGGISH, LIGHT, WALLED = range(4, 7)
 
 # Kinds of journal line.
 _NODE_LINE, _EDGE_LINE, _ATOM_LINE = range(3)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw.gadgets.contract import MAX_GADGET_ATOMS
+from camera_hw.gadgets.dynamics import dressed_gap
 from camera_hw.gadgets.king import Site, king_edges
 from camera_hw.gadgets.library import GadgetLibrary, choices
 from camera_hw.gadgets.matching import Logic, Match, exits
@@ -17,7 +18,9 @@ from camera_hw.gadgets.matching import Logic, Match, exits
 # Columns of `shapes[variant, atom]`. Taps come first among a variant's atoms.
 DX, DY, SLOT, NEGATED, EXITS, DEGREE, WEIGHT = range(7)
 # Columns of `specs[variant]`. SUPPLY packs the number of taps on each slot into four bits.
-SIZE, TAPS, SUPPLY, OWN_TAILS = range(4)
+# SLUGGISHNESS is by how many hundredths the gadget's dressed gap falls short of a wide one.
+SIZE, TAPS, SUPPLY, OWN_TAILS, SLUGGISHNESS = range(5)
+_WIDE_GAP = 1.8
 
 # A single atom where a wire crosses a tile's border: match 0 holds the signal, and match 1 its negation.
 STUBS = 2
@@ -60,7 +63,7 @@ def atom_order(match: Match) -> list[int]:
 def catalogue(library: GadgetLibrary, logics: tuple[Logic, ...]) -> Catalogue:
     stub_shapes = np.zeros((8 * STUBS, MAX_GADGET_ATOMS, WEIGHT + 1), dtype=np.int16)
     stub_shapes[:, 0, EXITS], stub_shapes[8:, 0, NEGATED] = 255, 1
-    shapes, specs = [stub_shapes], [np.tile([1, 1, 1, 0], (8 * STUBS, 1))]
+    shapes, specs = [stub_shapes], [np.tile([1, 1, 1, 0, 0], (8 * STUBS, 1))]
     matches: list[Match] = []
     decks = np.zeros((len(logics), DECK), dtype=np.int32)
     for kind, logic in enumerate(logics):
@@ -99,4 +102,5 @@ def _variants(match: Match) -> tuple[np.ndarray, np.ndarray]:
     tapped = Counter(match.slots[atom] for atom in match.taps)
     supply = sum(min(count, 7) << 4 * slot for slot, count in tapped.items())
     tails = sum(TAIL_UNITS.get((x - u) ** 2 + (y - v) ** 2, 0) for x, y in sites for u, v in sites) // 2
-    return shapes, np.tile([len(sites), len(match.taps), supply, tails], (8, 1))
+    sluggishness = round(100 * max(0, _WIDE_GAP - dressed_gap(sites, weights)))
+    return shapes, np.tile([len(sites), len(match.taps), supply, tails, sluggishness], (8, 1))

@@ -80,7 +80,7 @@ def mount(
         shapes=catalogue.shapes,
         specs=catalogue.specs,
         tally=tally,
-        prices=np.array([1.0, 0, 0, 0]),
+        prices=np.array([1.0] + [0] * b.WALLED),
         journal=journal,
         pending=np.zeros(len(draft.edges) + 1, dtype=np.int64),
     )

@@ -17,6 +17,7 @@ from camera_hw.compiler.anneal.board import (
     OUTSIDE,
     PENDING,
     PULL,
+    SLUGGISH,
     SPARE_EDGE,
     TAILS,
     TAP,
@@ -40,6 +41,7 @@ from camera_hw.compiler.anneal.board import (
 from camera_hw.compiler.anneal.catalogue import COMPOSED, MATRICES
 from camera_hw.compiler.anneal.placing import place
 from camera_hw.compiler.anneal.router import Search, settle
+from camera_hw.compiler.anneal.trouble import trouble
 from camera_hw.compiler.dice import allowance, roll
 from camera_hw.support.lean import entry, lean
 
@@ -60,6 +62,8 @@ def run_moves(
 ) -> int:
     """Try `moves` moves. It stops early, and returns how many are left, at a layout that beats `record`."""
     tally, dice = board.tally, search.dice
+    judged = board.prices[SLUGGISH] > 0
+    before = trouble(board) if judged else 0.0
     for left in range(moves - 1, -1, -1):
         atoms, tails, outside, pulled = tally[ATOMS], tally[TAILS], tally[OUTSIDE], tally[PULL]
         slack = allowance(dice, temperature)
@@ -69,8 +73,11 @@ def run_moves(
         done = node != _REFUSED
         if node >= 0:
             done = place(board, decks, offers, dice, node, limit)
-        if done and settle(board, search, limit):
-            if tally[OUTSIDE] == 0 and tally[ATOMS] + tally[TAILS] * board.prices[TAILS] < record:
+        done = done and settle(board, search, limit)
+        after = trouble(board) if done and judged else before
+        if done and (after <= before or energy(board) + after - before <= limit):
+            before = after
+            if tally[OUTSIDE] == 0 and tally[ATOMS] + tally[TAILS] * board.prices[TAILS] + after < record:
                 return left
         else:
             undo(board)

@@ -1,23 +1,31 @@
-"""Anchors for a query's atoms, after Lanthaler et al., arXiv 2410.03902."""
+"""Where a query's atoms and their anchors stand. Anchors are after Lanthaler et al., arXiv 2410.03902."""
 
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from camera_hw.device.profile import Device
-from camera_hw.errors import InputError, warn
 from camera_hw.layout.query import Query
-from camera_hw.program.anchors.search import Placement, Prices, Search
-from camera_hw.program.anchors.spots import Spots, find_spots
-from camera_hw.program.detunings import diagonal_interaction, landscape_of
-from camera_hw.program.landscape import Landscape
+from camera_hw.program.anchors.cost import demands
+from camera_hw.program.anchors.model import Model, Prices, model_of
+from camera_hw.program.anchors.rules import Rules, rules_for
+from camera_hw.program.anchors.search import Search
+from camera_hw.program.balance import Balance
+from camera_hw.program.detunings import AIMS, diagonal_interaction
+from camera_hw.support.exact_decimal import exact
 
-PRICES = Prices(anchor=0.02, strain=0.6, bearable=0.6)  # chosen together with AIMS["global"]
+# From benchmarks/fit_aims.py. On a layout for every query, it also counts that all optima come up evenly.
+# That fit hardly feels the price of an anchor, which was lowered from 0.001 with the full adder in view.
+PRICES = {
+    "global": Prices(anchor=0.005, strain=0.3, shaking=0.012, loose=2.0, sinking=1.25, excited=0.96),
+    "global-unpinned": Prices(
+        anchor=0.0004, strain=0.16, shaking=0.008, loose=0.62, sinking=0.21, excited=0.99
+    ),
+}
 
-ROUNDS = 20
-FINALISTS = 3
-_UNREACHED = 0.2  # of the diagonal interaction: nearly half of a unit of weight
+_MARGIN = 1.0  # steps of the grid
 
 Site = tuple[Decimal, Decimal]
 
@@ -30,44 +38,42 @@ class Anchored(NamedTuple):
 
 
 def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = True) -> Anchored:
-    """For the widest gap of the unpinned layout, with as few as will do. `check` keeps them on the device."""
-    landscape = landscape_of(query, "global")
-    wanted = landscape.best(np.eye(len(landscape.weights)))
-    lattice = np.array(query.sites)
+    """So that one detuning suits every atom, with few anchors. `check` keeps them all on the device."""
+    kind = "global-unpinned" if query.layout.pins is None else "global"
+    balance, prices = Balance(query, AIMS[kind]), PRICES[kind]
+    limits, grid = device.limits, exact(device.limits.position_grid)
+    lattice, step = balance.sites, float(grid / pitch)
     # The device's rows must be apart, and its columns need not, so turning the layout frees other spots.
-    turns = [turn - turn.min(axis=0) for turn in (lattice, lattice[:, ::-1] * [-1, 1])]
-    room = device.window(float(pitch))
-    turns = [turn for turn in turns if not check or (turn.max(axis=0) < room).all()] or turns[:1]
-    most = min(device.limits.sites_max, device.limits.atoms_max) - len(lattice) if check else len(lattice)
-    found: list[tuple[Placement, Spots, np.ndarray]] = []
-    for turn in turns:
-        spots = find_spots(turn, pitch, device.limits, check and bool((turn.max(axis=0) < room).all()))
-        search = Search(landscape, wanted, spots, PRICES)
-        finalists = search.run(np.random.default_rng(0), most, ROUNDS)[:FINALISTS]
-        found += [(search.polished(chosen), spots, turn) for _, chosen in finalists]
-    best, spots, turn = min(found, key=lambda each: each[0].cost)
-    _refuse_unreached(query, landscape, wanted, best)
-    atoms = tuple((x * pitch, y * pitch) for x, y in turn.tolist())
-    detuning = best.level * diagonal_interaction(float(pitch), device.c6)
-    return Anchored(atoms + tuple(sorted(map(spots.site, best.chosen))), detuning)
+    turns = [lattice, lattice[:, ::-1] * [-1, 1]]
+    fitting = [turn for turn in turns if check and (np.ptp(turn, axis=0) < device.window(float(pitch))).all()]
+    rules = rules_for(limits, float(pitch), bounded=bool(fitting))
+    most = min(limits.sites_max, limits.atoms_max) - len(lattice) if check else len(lattice)
+    with threadpool_limits(1):
+        model = model_of(balance, lattice, prices, rules.stricter(_MARGIN * step))
+        tried = [(Search(model, most).run(turn), turn) for turn in fitting or turns]
+        best, turn = min(tried, key=lambda each: each[0].cost)
+        model = model_of(balance, best.positions[: len(lattice)], prices, model.rules)
+        steps = _on_grid(best.positions, model, rules, step)
+    if steps is None:
+        steps = np.round((turn - turn.min(axis=0)) / step).astype(int)
+    weights = balance.cost.sum(axis=0)
+    level = float(weights @ demands(steps * step, model) / weights.sum())
+    sites = [(x * grid, y * grid) for x, y in steps.tolist()]
+    sites[len(lattice) :] = sorted(sites[len(lattice) :])
+    return Anchored(tuple(sites), level * diagonal_interaction(float(pitch), device.c6))
 
 
-def _refuse_unreached(query: Query, landscape: Landscape, wanted: np.ndarray, best: Placement) -> None:
-    excess = (best.detunings - wanted)[landscape.kept]
-    if not best.chosen:  # the global detuning then sinks, and the heavy atoms fall short instead
-        excess -= min(0, np.median(excess))
-    stuck = np.flatnonzero(excess > _UNREACHED).tolist()
-    closed = stuck and landscape.explore(best.detunings) and landscape.gap(best.detunings) <= 0
-    if closed or (stuck and landscape.blind):
-        atoms = ", ".join("{} at ({}, {})".format(query.atoms[k], *query.sites[k]) for k in stuck[:8])
-        mend = "Compile with --detuning global, which leaves room for them"
-        if query.layout.settings.get("detuning") == "global":
-            mend = "The compiler found too little room for them: try another --seed or a higher --effort"
-        text = (
-            f"cannot reach the layout's atom{'s' * (len(stuck) > 1)} "
-            f"{atoms}{' and others' * (len(stuck) > 8)}, for other atoms or the edge of the device's area. "
-            f"{mend}. Or use --detuning two-level."
-        )
-        if closed:
-            raise InputError(f"No placement of anchors works: they {text}")
-        warn(f"The ground state may not be optimal: anchors {text}")  # only the answers could tell
+def _on_grid(positions: np.ndarray, model: Model, rules: Rules, step: float) -> np.ndarray | None:
+    """Positions in steps of the grid that keep the rules. These stiffen until they hold, and then anchors go.
+
+    None if the grid is so coarse that only the lattice itself keeps them.
+    """
+    for count in range(len(positions), len(model.wanted) - 1, -1):
+        positions = positions[:count]
+        for margin, stiffness in ((_MARGIN, 30.0), (1.5, 100.0), (1.5, 1000.0)):
+            firmer = model._replace(rules=rules.stricter(margin * step)._replace(stiffness=stiffness))
+            positions = Search(firmer, 0).relaxed(positions).positions
+            steps = np.round((positions - positions.min(axis=0)) / step).astype(int)
+            if rules.hold(steps * step, model.edges):
+                return steps
+    return None

@@ -1,134 +1,75 @@
-"""Choose spots for anchors: by a quadratic model of the landscape, which judges all spots at once."""
+"""Add anchors while they pay, and after each change let every atom and every row slide."""
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize
 
-from camera_hw.program.anchors.spots import Spots
-from camera_hw.program.landscape import Landscape
+from camera_hw.program.anchors.cost import total
+from camera_hw.program.anchors.model import Model
+from camera_hw.program.anchors.spots import best_spots
 
-_DIAGONAL = 8  # 1/d⁶ in units of the diagonal interaction
-_UNBEARABLE = 0.95  # of it: an anchor that bears more may stay in the ground state
-_BLUR = 2
-_SWEEPS = 4
-_TRIED = 12  # spots that the true loss judges, in a move
-
-
-class Prices(NamedTuple):
-    """In the landscape's loss: of each `anchor`, and of the square of an anchor's shift beyond `bearable`."""
-
-    anchor: float
-    strain: float
-    bearable: float
+_TRIES = 3  # spots that fail in turn, before the search stops adding
+_ROUNDS = 2
+_QUICK, _THOROUGH = 40, 400  # steps of L-BFGS
+# A step's work is the square of the sites, and as much again as for 200. This is about three seconds of it.
+_WORK, _OVERHEAD = 8e8, 200**2
 
 
-class Placement(NamedTuple):
-    """`detunings` are those of all the layout's atoms, and `level` is the global one."""
-
+class Arrangement(NamedTuple):
+    positions: np.ndarray
     cost: float
-    chosen: tuple[int, ...]
-    level: float
-    detunings: np.ndarray
 
 
 class Search:
-    """The global detuning is free, and so are those of the deleted atoms, which no anchor can shift."""
+    """With at `most` so many anchors. It counts its work rather than its time, and so always ends alike."""
 
-    def __init__(self, landscape: Landscape, wanted: np.ndarray, spots: Spots, prices: Prices) -> None:
-        self.landscape, self.wanted, self.spots, self.prices = landscape, wanted, spots, prices
-        kept = landscape.kept
-        self.shifts = np.zeros((len(spots.steps), len(kept)))
-        self.shifts[:, kept] = _DIAGONAL * spots.fields
-        # An anchor bears its strongest neighbour in full, and half of the others, which are not all excited.
-        self.borne = (self.shifts.sum(axis=1) + self.shifts.max(axis=1, initial=0)) / 2
-        self.freedom = np.column_stack([kept, np.eye(len(kept))[:, ~kept]])
-        curvature = landscape.slopes(wanted, _BLUR)[1]
-        free = self.freedom
-        # Takes any error of the detunings to what is left of it once the free ones have made up for it.
-        self.left = np.eye(len(kept)) - curvature @ free @ np.linalg.solve(free.T @ curvature @ free, free.T)
-        metric = self.left @ np.linalg.cholesky(curvature)
-        self.effects, self.start = -self.shifts @ metric, -wanted @ metric
-        self.sizes = np.square(self.effects).sum(axis=1) / 2
-        self._between: dict[int, np.ndarray] = {}
+    def __init__(self, model: Model, most: int) -> None:
+        self.model, self.atoms, self.most, self.work = model, len(model.wanted), most, _WORK
 
-    def run(self, random: np.random.Generator, most: int, rounds: int) -> list[tuple[float, list[int]]]:
-        """Good sets of spots, the best first. Each round shakes up a few neighbouring anchors of the best."""
-        found = {frozenset(best := self._settled([], most)): self._modelled(best)}
-        for _ in range(rounds if best else 0):
-            centre = self.spots.steps[random.choice(best)]
-            nearest = np.argsort(np.square(self.spots.steps[best] - centre).sum(axis=1))
-            trial = [best[k] for k in nearest[random.integers(1, 4) :]]
-            costs = self._added(trial) + 2 * self.prices.anchor * random.gumbel(size=len(self.sizes))
-            trial = self._settled([*trial, int(costs.argmin())], most, since=len(trial))
-            found[frozenset(trial)] = self._modelled(trial)
-            best = min(best, trial, key=lambda each: found[frozenset(each)])
-        return sorted((cost, sorted(chosen)) for chosen, cost in found.items())
-
-    def polished(self, chosen: list[int]) -> Placement:
-        """Move each anchor to the best of the spots that the model likes, now by the true loss."""
-        chosen = list(chosen)
-        for k in [*range(len(chosen))] * 2:
-            others = chosen[:k] + chosen[k + 1 :]
-            spots = np.append(chosen[k], np.argsort(self._added(others))[: 4 * _TRIED : 4])
-            errors = -self.wanted - self.shifts[others].sum(axis=0) - self.shifts[spots]
-            costs = self.landscape.loss(self.wanted + errors @ self.left) + self._strain(others)[spots]
-            chosen[k] = int(spots[costs.argmin()])
-        lowered = self.shifts[chosen].sum(axis=0)
-        detunings = self.landscape.descend(self.wanted + (-self.wanted - lowered) @ self.left, self.freedom)
-        cost = float(self.landscape.loss(detunings)) + self._upkeep(chosen)
-        return Placement(cost, tuple(chosen), float((detunings + lowered)[self.landscape.kept][0]), detunings)
-
-    def _settled(self, chosen: list[int], most: int, since: int = 0) -> list[int]:
-        """Add anchors while they pay, and move or drop each in turn. Those before `since` move if near."""
-        if not len(self.sizes):
-            return []
-        steps = self.spots.steps
-        for _ in range(_SWEEPS):
-            before = list(chosen)
-            while len(chosen) < most and (costs := self._added(chosen)).min() < 0:
-                chosen = [*chosen, int(costs.argmin())]
-            centre = steps[chosen[since]] if 0 < since < len(chosen) else None
-            for spot in list(chosen):
-                if centre is None or np.abs(steps[spot] - centre).max() < 5 * self.spots.pitch:
-                    k = chosen.index(spot)
-                    costs = self._added(chosen[:k] + chosen[k + 1 :])
-                    chosen = chosen[:k] + [int(costs.argmin())] * bool(costs.min() < 0) + chosen[k + 1 :]
-            if chosen == before:
+    def run(self, lattice: np.ndarray) -> Arrangement:
+        positions = lattice - (lattice.min(axis=0) + lattice.max(axis=0)) / 2
+        # The first anchors stand before anything slides, or the atoms would bend to do without them.
+        while len(spots := best_spots(positions, self.model, self._room(positions), apart=4, paying=True)):
+            positions = np.vstack([positions, spots])
+        best = self._grown(self.relaxed(positions))
+        for _ in range(_ROUNDS):
+            before, best = best, self._grown(self._reshuffled(best))
+            if best.cost > before.cost - self.model.prices.anchor / 10:
                 break
-        return chosen[:most]
+        return best
 
-    def _added(self, chosen: list[int]) -> np.ndarray:
-        """The change of the modelled cost if one more anchor stood on each spot."""
-        error = self.start + self.effects[chosen].sum(axis=0)
-        return self.effects @ error + self.sizes + self._strain(chosen) + self.prices.anchor
+    def relaxed(self, positions: np.ndarray, steps: int = _THOROUGH) -> Arrangement:
+        """Sites slide along their rows, and rows up and down."""
+        levels, rows = np.unique(positions[:, 1], return_inverse=True)
+        each = len(rows) ** 2 + _OVERHEAD
+        options = {"maxiter": min(steps, int(_WORK / 4 / each)), "ftol": 1e-7, "gtol": 1e-5}
+        start = np.concatenate([positions[:, 0], levels])
+        found = minimize(total, start, (rows, self.model), "L-BFGS-B", jac=True, options=options)
+        self.work -= found.nfev * each
+        xs, levels = np.split(found.x, [len(rows)])
+        return Arrangement(np.column_stack([xs, levels[rows]]), found.fun)
 
-    def _modelled(self, chosen: list[int]) -> float:
-        return float(np.square(self.start + self.effects[chosen].sum(axis=0)).sum()) / 2 + self._upkeep(
-            chosen
-        )
+    def _grown(self, best: Arrangement) -> Arrangement:
+        while self._room(best.positions) and self.work > 0:
+            spots = best_spots(best.positions, self.model, _TRIES, apart=1)
+            trials = (self.relaxed(np.vstack([best.positions, spot]), _QUICK) for spot in spots)
+            if not (better := next((trial for trial in trials if trial.cost < best.cost), None)):
+                break
+            best = better
+        return self.relaxed(best.positions)
 
-    def _upkeep(self, chosen: list[int]) -> float:
-        return self.prices.anchor * len(chosen) + float(self._priced(self._loads(chosen)[1]).sum())
+    def _reshuffled(self, best: Arrangement) -> Arrangement:
+        """Drop each anchor, or move it to another spot, if that pays."""
+        for anchor in reversed(range(self.atoms, len(best.positions))):
+            if self.work <= 0:
+                break
+            fewer = np.delete(best.positions, anchor, axis=0)
+            spots = best_spots(fewer, self.model, _TRIES, apart=1)
+            elsewhere = spots[np.hypot(*(spots - best.positions[anchor]).T) > 0.7][:1]
+            trials = [fewer, *(np.vstack([fewer, spot]) for spot in elsewhere)]
+            best = min(best, *(self.relaxed(trial, _QUICK) for trial in trials), key=lambda each: each.cost)
+        return self.relaxed(best.positions)
 
-    def _strain(self, chosen: list[int]) -> np.ndarray:
-        """What one more anchor on each spot would bear itself, and add to the others' burden."""
-        between, loads = self._loads(chosen)
-        theirs = (
-            self._priced(loads[:, None].astype(np.float32) + between).sum(axis=0) - self._priced(loads).sum()
-        )
-        return theirs + self._priced(self.borne + between.sum(axis=0))
-
-    def _loads(self, chosen: list[int]) -> tuple[np.ndarray, np.ndarray]:
-        for spot in chosen:
-            if spot not in self._between:
-                self._between[spot] = (_DIAGONAL * self.spots.between(spot)).astype(np.float32)
-        between = np.array([self._between[spot] for spot in chosen]).reshape(len(chosen), len(self.sizes))
-        mutual = between[:, chosen]
-        np.fill_diagonal(mutual, 0)
-        return between, self.borne[chosen] + mutual.sum(axis=0)
-
-    def _priced(self, loads: np.ndarray) -> np.ndarray:
-        strain, overload = (
-            np.square(np.maximum(loads - limit, 0)) for limit in (self.prices.bearable, _UNBEARABLE)
-        )
-        return self.prices.strain * strain + 100 * overload
+    def _room(self, positions: np.ndarray) -> int:
+        return self.atoms + self.most - len(positions)

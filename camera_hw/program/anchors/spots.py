@@ -1,64 +1,64 @@
-"""Where the device lets an anchor stand: on the lattice's rows, or on new rows above and below them."""
-
-from decimal import Decimal
-from typing import NamedTuple
+"""Where one more anchor would do most good, if nothing else moved. Lengths are in pitches."""
 
 import numpy as np
 
-from camera_hw.device.profile import Limits
-from camera_hw.support.exact_decimal import exact, snap
+from camera_hw.program.anchors.cost import BEARABLE, demands
+from camera_hw.program.anchors.model import Model
+from camera_hw.program.anchors.rules import Rules
+from camera_hw.program.balance import DIAGONAL
 
-# In pitches. Nearer, an atom would blockade its anchor; further, the anchor would do next to nothing.
-_NEAREST, _FURTHEST = 1.4, 2.3
-_ROW_STEP = 0.1
-_MOST = 1500
-
-
-class Spots(NamedTuple):
-    """`steps[spot]` counts the position grid along x and y. `fields[spot, atom]` is 1/d⁶, d in pitches."""
-
-    steps: np.ndarray
-    fields: np.ndarray
-    grid: Decimal
-    pitch: int
-    spans: tuple[int, int]
-    row_gap: int
-
-    def between(self, spot: int) -> np.ndarray:
-        """1/d⁶ from an anchor here to one on each spot: very large where the two may not both stand."""
-        across, up = np.abs(self.steps - self.steps[spot]).T
-        squared = (across**2 + up**2) / self.pitch**2
-        barred = (squared < _NEAREST**2) | ((up > 0) & (up < self.row_gap))
-        barred |= (across > self.spans[0]) | (up > self.spans[1])
-        return np.where(barred, 1e3, 1 / np.maximum(squared, 1) ** 3)
-
-    def site(self, spot: int) -> tuple[Decimal, Decimal]:
-        x, y = self.steps[spot].tolist()
-        return x * self.grid, y * self.grid
+_NEAREST, _FURTHEST = 1.3, 2.2  # to the nearest site. Sliding mends a spot that is a little too near,
+_BEYOND = 0.5  # or this far outside the device's area
+_STRIDE = 0.1  # between spots along a row
+_NEW_ROWS = np.array([0, 0.3, 0.6, 0.9])  # beyond the least gap from the outermost row
+_AT_ONCE = 2000  # spots
 
 
-def find_spots(lattice: np.ndarray, pitch: Decimal, limits: Limits, bounded: bool) -> Spots:
-    """Around atoms on `lattice`, whose corner is the origin. If `bounded`, all stay in the device's area."""
-    grid = exact(limits.position_grid)
-    step, row_gap = int(pitch / grid), int(snap(limits.row_gap_min, grid, "ROUND_CEILING") / grid)
-    atoms, reach = lattice * step, int(_FURTHEST * step)
-    right, top = atoms.max(axis=0).tolist()
-    spans = tuple(int(exact(span) / grid) if bounded else 2**40 for span in (limits.width, limits.height))
-    outside = np.arange(row_gap, reach, max(1, round(_ROW_STEP * step)))
-    rows = np.concatenate([np.arange(0, top + 1, step), -outside, top + outside])
-    columns = np.arange(-reach, right + reach + 1, stride := max(1, step // 50))
-    columns = columns[(columns <= spans[0]) & (right - columns <= spans[0])]
-    found = [np.zeros((0, 2), np.int64)]
-    for y in rows[(rows <= spans[1]) & (top - rows <= spans[1])].tolist():
-        near = atoms[np.abs(atoms[:, 1] - y) <= reach]
-        closest = np.hypot(columns[:, None] - near[:, 0], y - near[:, 1]).min(axis=1, initial=np.inf)
-        xs = columns[
-            (closest >= max(_NEAREST * step, limits.distance_min / float(grid))) & (closest <= reach)
-        ]
-        found.append(np.column_stack([xs, np.full_like(xs, y)]))
-    steps = np.concatenate(found)
-    # Beside an atom, a step along the row changes its shift most; above or below one, far less.
-    coarse = -(-len(steps) // _MOST)
-    steps = steps[((steps[:, 0] + reach) // stride % max(coarse, 1) == 0) | (steps[:, 1] % step == 0)]
-    squared = np.square(steps[:, None] - atoms).sum(axis=2) / step**2
-    return Spots(steps, 1 / squared**3, grid, step, (spans[0], spans[1]), row_gap)
+def best_spots(
+    positions: np.ndarray, model: Model, count: int, apart: float, paying: bool = False
+) -> np.ndarray:
+    """Up to `count`, so far `apart`. If `paying`, each is worth its price, and all can be taken together."""
+    rules = model.rules
+    spots = np.concatenate([_along(level, positions, rules) for level in _levels(positions, rules)])
+    pulls = 2 * model.cost @ demands(positions, model)
+    batches = np.array_split(spots, 1 + len(spots) // _AT_ONCE)
+    changes = np.concatenate([_changes(each, positions, pulls, model) for each in batches])
+    found: list[np.ndarray] = []
+    while len(found) < count and changes.min(initial=np.inf) < (-model.prices.anchor if paying else np.inf):
+        found.append(spot := spots[changes.argmin()])
+        across, up = np.abs(spots - spot).T
+        changes[np.hypot(across, up) < apart] = np.inf
+        if paying:
+            changes[(up > 0) & (up < rules.row_gap)] = np.inf
+            changes[(across > rules.width + _BEYOND) | (up > rules.height + _BEYOND)] = np.inf
+    return np.reshape(found, (-1, 2))
+
+
+def _changes(spots: np.ndarray, positions: np.ndarray, pulls: np.ndarray, model: Model) -> np.ndarray:
+    """Of the cost, to second order, and without the anchor's own price."""
+    atoms, prices = len(model.wanted), model.prices
+    squared = np.square(spots[:, :1] - positions[:, 0]) + np.square(spots[:, 1:] - positions[:, 1])
+    strengths = DIAGONAL / (squared * squared * squared)
+    shifts = prices.excited * strengths[:, :atoms]
+    changes = ((pulls + shifts @ model.cost) * shifts).sum(axis=1)
+    changes += prices.shaking * (strengths**2 / squared)[:, :atoms].sum(axis=1)
+    return changes + prices.strain * (strengths.sum(axis=1) - BEARABLE).clip(0) ** 2 / 2
+
+
+def _levels(positions: np.ndarray, rules: Rules) -> np.ndarray:
+    """The rows that there are, and new ones wherever the device's gap between rows allows."""
+    levels, gap = np.unique(positions[:, 1]), rules.row_gap
+    outside = np.concatenate([levels[0] - gap - _NEW_ROWS, levels[-1] + gap + _NEW_ROWS])
+    outside = outside[np.maximum(outside - levels[0], levels[-1] - outside) <= rules.height + _BEYOND]
+    between = (levels[1:] + levels[:-1])[np.diff(levels) > 1.9 * gap] / 2
+    return np.concatenate([levels, outside, between])
+
+
+def _along(level: float, positions: np.ndarray, rules: Rules) -> np.ndarray:
+    left, right = positions[:, 0].min(), positions[:, 0].max()
+    spare = min(_FURTHEST, rules.width + _BEYOND - (right - left))
+    xs = np.arange(left - spare, right + spare, _STRIDE)
+    near = positions[np.abs(positions[:, 1] - level) < _FURTHEST]
+    nearest = np.hypot(xs[:, None] - near[:, 0], level - near[:, 1]).min(axis=1, initial=np.inf)
+    xs = xs[(nearest > _NEAREST) & (nearest < _FURTHEST)]
+    return np.column_stack([xs, np.full(len(xs), level)])

@@ -1,0 +1,22 @@
+"""How readily a gadget settles into its optima during a sweep."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from camera_hw.gadgets.king import Site, independent_sets
+
+_DRIVE = 1.2  # Ω over the detuning of a unit of weight, when the sweep picks its state
+
+
+@lru_cache(maxsize=1024)
+def dressed_gap(sites: tuple[Site, ...], weights: tuple[int, ...]) -> float:
+    """From the driven gadget's ground state to the first level above its optima, in units of weight.
+
+    In emulated layouts, the gadgets with the smallest gaps are those that most often end up broken.
+    """
+    masks, totals = np.array(independent_sets(sites, weights)).T
+    flipped = masks[:, None] ^ masks
+    drive = _DRIVE / 2 * ((flipped & flipped - 1 == 0) & (flipped != 0))
+    levels = np.linalg.eigvalsh(-np.diag(totals) - drive)
+    return float(levels[(totals == totals.max()).sum()] - levels[0])
