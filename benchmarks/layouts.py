@@ -85,9 +85,8 @@ def main(count: int) -> None:
                 f"    {name:20}{np.corrcoef(column, faults)[0, 1]:+.2f}  {slope / per_atom:+.2f}", flush=True
             )
     common = {name: np.mean(seen, axis=0) for name, seen in gadgets.items() if len(seen) >= 4}
-    print(
-        f"Gaps and faults of {len(common)} gadgets correlate at {np.corrcoef(list(common.values()), rowvar=False)[0, 1]:.2f}"
-    )
+    alike = np.corrcoef(list(common.values()), rowvar=False)[0, 1]
+    print(f"Gaps and faults of {len(common)} gadgets correlate at {alike:.2f}")
     for name, (gap, share) in sorted(common.items(), key=lambda item: -item[1][0]):
         print(f"    {name:20}gap {gap:.2f}, broken {np.exp(share):.2f} times as often as the mean")
 

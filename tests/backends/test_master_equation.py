@@ -100,7 +100,11 @@ def test_each_atoms_own_wandering_is_not_shared():
     assert sampled_distance(noisy(pair, realisations=500, **figures).rydberg, expected) < 0.04
     atom = constant_drive(ATOM, 5, 1.9, detuning=1)
     expected = lindblad_probabilities(atom, laser=(10**0.5, 0.15))[1]
-    assert lone(atom, **figures | {"laser_correlation_time": 0.15}) == pytest.approx(expected, abs=0.025)
+    device = load_device().model_copy(
+        update={"noise": Noise(atom_dephasing=1.5, laser_correlation_time=0.15)}
+    )
+    found = np.mean([lone_density(atom, device, cut_into_steps(atom, 0.02), seed) for seed in range(12)])
+    assert found == pytest.approx(expected, abs=0.015)
 
 
 @pytest.mark.parametrize(("memory", "step"), [(0, 0.02), (0.02, 0.05), (0.15, 0.02), (0.15, 0.06)])

@@ -28,7 +28,7 @@ from camera_hw.support.progress import task
         ("solve three-gate --backend aquila", "exact"),
         ("solve three-gate --backend exact --time-limit nan", "time limit"),
         ("solve three-gate --device missing.toml", "missing.toml"),
-        ("solve three-gate --schedule slow", "default, global, paper"),
+        ("solve three-gate --schedule slow", "default, global, global-1, paper"),
         ("solve three-gate --json --dimacs", "Give one"),
         ("solve three-gate -o nowhere/result.json", "does not exist"),
         ("solve missing.bench", "no such file"),
