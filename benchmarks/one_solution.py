@@ -79,7 +79,7 @@ def with_short_loops(case: Case) -> cam.Program:
 
 
 def with_quench(start: float) -> Callable[[Case], cam.Program]:
-    """Every detuning jumps up by 10 rad/µs for 0.3 µs (after Schiffer et al., arXiv 2306.13131)."""
+    """Every detuning jumps up by 10 rad/µs for 0.3 µs."""
     usual = cam.load_schedule()
     corners = start + np.array([0, 0.05, 0.35, 0.4])
     times = np.union1d(

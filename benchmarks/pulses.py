@@ -66,7 +66,6 @@ def cost(*choices: tuple[str, str]) -> None:
     worlds = {
         "measured": {},
         "no inferred errors": {"local_leak": 0, "local_dephasing": 0, "local_spread": 0},
-        "measured, gain 1.3": {"local_gain": 1.3},
     }
     choices = choices or (("two-level", "short"), ("per-site", "short"), ("two-level", "default"))
     for (mode, pulse), (world, changes) in product(choices, worlds.items()):

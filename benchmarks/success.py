@@ -1,7 +1,8 @@
 """How often unseen random queries succeed, with `--propagate` and default settings. A refusal scores 0.
 
 From the project's root: python -m benchmarks.success [noisy] [clean] [five] [converged] [timing] [picture]
-It takes about two hours of processor time. Results are kept in build/queries, so it can be resumed.
+A number among these caps the bond dimension without noise. All of it takes several hours of processor time.
+Results are kept in build/queries, so it can be resumed.
 """
 
 import hashlib
@@ -24,7 +25,9 @@ from camera_hw.support.workers import usable_cores
 
 UNSEEN = [Case(inputs, seed) for inputs in (6, 7, 8) for seed in range(101, 111)]
 FIVE = [Case(5, seed) for seed in range(101, 121)]
-BONDS, AGREED = (16, 32, 48), 0.03  # without noise, the bond dimension rises until two agree in both rates
+MOST = next((int(word) for word in sys.argv[1:] if word.isdigit()), 64)
+# Without noise, the bond dimension rises until two agree in both rates.
+BONDS, AGREED = [bond for bond in (16, 32, 48, 64) if bond <= MOST], 0.03
 NOISY_BOND, REALISATIONS = 16, 16
 NOTHING = Rates(0, 0)
 
@@ -156,9 +159,9 @@ def timing() -> None:
 
 
 def picture() -> None:
-    size, ax = sites(UNSEEN, "global"), Picture(figsize=(5.4, 4), layout="constrained").subplots()
+    size, ax = sites(UNSEEN, "global"), Picture(figsize=(5.4, 4.6), layout="constrained").subplots()
     series = {
-        "without noise": (each(settled, UNSEEN, "global")[:, 1], BLUE, "o"),
+        f"without noise, bond dimension {BONDS[-1]}": (each(settled, UNSEEN, "global")[:, 1], BLUE, "o"),
         "with Aquila's noise": (each(under_noise, UNSEEN, "global")[:, 1], VERMILION, "D"),
         "guessing": (guessing(UNSEEN), GREY, "_"),
     }
@@ -178,11 +181,11 @@ def picture() -> None:
     ax.set(xlabel="Sites, anchors included", ylabel="Loaded shots that are witnesses (%)", ylim=(0, 102))
     ax.set_title(f"{len(UNSEEN)} unseen queries of 6 to 8 inputs, emulated{refused}", loc="left", fontsize=10)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False, fontsize=9)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=1, frameon=False, fontsize=9)
     (ROOT / "docs" / "images" / "queries.png").write_bytes(render(ax.figure, "png", dpi=110))
 
 
 if __name__ == "__main__":
     for section in (noisy, clean, five, converged, timing, picture):
-        if section.__name__ in sys.argv or len(sys.argv) == 1:
+        if section.__name__ in sys.argv or all(map(str.isdigit, sys.argv[1:])):
             section()
