@@ -1,6 +1,6 @@
 """Fit the figures that detunings and anchors are chosen by, on training queries alone.
 
-From the project's root: python -m benchmarks.fit_aims two-level|per-site|global|global-unpinned [PAIRS]
+From the project's root: python -m benchmarks.fit_aims two-level|per-site|global|global-generous [PAIRS]
 It starts from the shipped figures, and prints the mode's entry of `AIMS`, and the anchors' `PRICES`.
 """
 
@@ -13,8 +13,9 @@ import numpy as np
 import camera_hw as cam
 from benchmarks.climb import climbed
 from benchmarks.compiler import SHARED
-from benchmarks.queries import Case, emulated, query_program, rates, training
+from benchmarks.queries import Case, emulated, layout_of, query_program, rates, training
 from benchmarks.training import queries, shares
+from camera_hw.program.anchors import place
 from camera_hw.program.anchors.model import Prices
 from camera_hw.program.anchors.place import PRICES
 from camera_hw.program.balance import Aim
@@ -23,7 +24,7 @@ from camera_hw.program.detunings import AIMS
 STEPS = {"unit": 0.025, "tails": 0.12, "light_shifts": 0.3, "lift": 0.035, "margin": 0.2, "wires": 0.06}
 FACTORS = {"slip": 1.4}
 OF_ANCHORS = {"anchor": 1.4, "strain": 1.8, "shaking": 1.6, "excited": 1.06, "loose": 1.8, "sinking": 1.8}
-EVENNESS = {"two-level": 0.05, "per-site": 0.05, "global-unpinned": 0.25}
+EVENNESS = {"two-level": 0.05, "per-site": 0.05, "global-generous": 0.25}
 SITE_PRICE = 0.7  # of the score, for as many anchors as atoms
 START_AIMS, START_PRICES = dict(AIMS), dict(PRICES)
 
@@ -47,7 +48,7 @@ def score(mode: str, point: np.ndarray, case: Case | cam.Query, seed: int) -> fl
     """
     AIMS[mode], PRICES[mode] = figures(mode, point)
     if isinstance(case, cam.Query):
-        each = shares(cam.build_program(case.layout, case.pins, detuning=mode.removesuffix("-unpinned")))
+        each = shares(cam.build_program(case.layout, case.pins, detuning=mode.removesuffix("-generous")))
         return EVENNESS[mode] * np.log(each / each.mean() + 0.02).mean() - math.sqrt(max(0, 1 - each.sum()))
     program, noisy = query_program(*case, mode), mode == "global" and seed % 2
     found = rates(program, emulated(program, 8 if noisy else 12, 2 * noisy, seed))
@@ -62,7 +63,8 @@ if __name__ == "__main__":
     name, pairs = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 320
     size = len(STEPS) + len(FACTORS) + len(OF_ANCHORS) * (name in PRICES)
     if name in PRICES:
-        cases = training(name) if name == "global" else queries(7, 14)
+        large = [case for case in training("global") if len(layout_of(case, "global").atoms) > place._SMALL]
+        cases = large if name == "global" else queries(7, 14)
     else:
         cases, small = 4 * training(name), queries(10, 20)
         cases += small[:: len(small) // len(cases) + 1]

@@ -1,6 +1,7 @@
 """How often unseen random queries succeed, with `--propagate` and default settings. A refusal scores 0.
 
-From the project's root: python -m benchmarks.success [noisy] [clean] [five] [converged] [timing] [picture]
+From the project's root: python -m benchmarks.success [SECTION ...]
+The sections are noisy, clean, by_size, five, converged, timing and picture.
 A number among these caps the bond dimension without noise. All of it takes several hours of processor time.
 Results are kept in build/queries, so it can be resumed.
 """
@@ -131,6 +132,15 @@ def noisy() -> None:
     )
 
 
+def by_size() -> None:
+    small = sites(UNSEEN, "per-site") <= 45
+    found = [each(under_noise, UNSEEN, mode)[:, 1] for mode in ("global", "released")]
+    found += [guessing(UNSEEN), each(settled, UNSEEN, "global")[:, 0]]
+    for label, group in (("Up to 45 atoms", small), ("Above", ~small)):
+        means = "witnesses {:.2f}, released {:.2f}, guessing {:.2f}; optimal without noise {:.2f}"
+        print(f"{label}, {group.sum()} queries:", means.format(*np.mean(found, axis=1, where=group)))
+
+
 def converged() -> None:
     """The same few realisations at twice the bond dimension, for every third query."""
     for mode in ("released", "global"):
@@ -186,6 +196,6 @@ def picture() -> None:
 
 
 if __name__ == "__main__":
-    for section in (noisy, clean, five, converged, timing, picture):
+    for section in (noisy, clean, by_size, five, converged, timing, picture):
         if section.__name__ in sys.argv or all(map(str.isdigit, sys.argv[1:])):
             section()

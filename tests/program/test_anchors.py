@@ -66,6 +66,11 @@ def test_the_lowest_state_is_an_optimum_with_every_anchor_excited(layouts, pins)
     assert atoms @ king_adjacency(query.sites) @ atoms == 0
 
 
+def test_a_small_layout_for_one_query_gets_the_anchors_that_it_needs():
+    result = cam.solve("multiplier-3x3", {"p": 15}, propagate=True, detuning="global", effort=0.1, seed=0)
+    assert result.optimal_rate.value > 0.85
+
+
 def test_the_slopes_are_those_of_the_cost(layouts):
     balance = Balance(cam.pin(layouts["full-adder"], {}), AIMS["global"])
     rules = rules_for(cam.load_device().limits, 5, bounded=True)._replace(width=6, height=6)

@@ -16,15 +16,16 @@ from camera_hw.program.balance import Balance
 from camera_hw.program.detunings import AIMS, diagonal_interaction
 from camera_hw.support.exact_decimal import exact
 
-# From benchmarks/fit_aims.py. On a layout for every query, it also counts that all optima come up evenly.
+# From benchmarks/fit_aims.py. The generous ones are fitted on unpinned layouts, for even sampling too.
 # That fit hardly feels the price of an anchor, which was lowered from 0.001 with the full adder in view.
 PRICES = {
     "global": Prices(anchor=0.005, strain=0.3, shaking=0.012, loose=2.0, sinking=1.25, excited=0.96),
-    "global-unpinned": Prices(
+    "global-generous": Prices(
         anchor=0.0004, strain=0.16, shaking=0.008, loose=0.62, sinking=0.21, excited=0.99
     ),
 }
 
+_SMALL = 26  # atoms. Up to here a few more anchors cost little, and the training queries gained by them.
 _MARGIN = 1.0  # steps of the grid
 
 Site = tuple[Decimal, Decimal]
@@ -39,7 +40,7 @@ class Anchored(NamedTuple):
 
 def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = True) -> Anchored:
     """So that one detuning suits every atom, with few anchors. `check` keeps them all on the device."""
-    kind = "global-unpinned" if query.layout.pins is None else "global"
+    kind = "global-generous" if query.layout.pins is None or len(query.atoms) <= _SMALL else "global"
     balance, prices = Balance(query, AIMS[kind]), PRICES[kind]
     limits, grid = device.limits, exact(device.limits.position_grid)
     lattice, step = balance.sites, float(grid / pitch)
