@@ -16,7 +16,8 @@ from camera_hw.program.balance import Balance
 from camera_hw.program.detunings import AIMS, diagonal_interaction
 from camera_hw.support.exact_decimal import exact
 
-# From benchmarks/fit_aims.py. The generous ones are fitted on unpinned layouts, for even sampling too.
+# Those of `global` are chosen from a few trials on training queries, and are not a fit's result.
+# The generous ones are from benchmarks/fit_aims.py, on unpinned layouts, for even sampling too.
 # That fit hardly feels the price of an anchor, which was lowered from 0.001 with the full adder in view.
 PRICES = {
     "global": Prices(anchor=0.005, strain=0.3, shaking=0.012, loose=2.0, sinking=1.25, excited=0.96),
