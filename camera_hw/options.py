@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from camera_hw import Device, GadgetLibrary, Schedule
 
 DetuningMode = Literal["two-level", "per-site", "global"]
+PinBy = Literal["deletion", "detuning"]
 
 DEVICES = (
     "aquila (measured noise figures), aquila-published (those of its device properties), aquila-tall, "

@@ -9,7 +9,7 @@ from camera_hw.device.profile import Device
 from camera_hw.errors import printable
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import Query, pin
-from camera_hw.options import DetuningMode
+from camera_hw.options import DetuningMode, PinBy
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.schedule.model import Schedule
 from camera_hw.support.display import Displayed
@@ -22,9 +22,11 @@ class Program(Displayed, Saved):
     A copy lists the query's atoms and then its anchors, whose `site_atoms` are None. A tiled program lists
     its sites copy by copy. `checked` is False when the device's limits were waived, which emulators honour
     and hardware submission never does. With `propagate`, all atoms that the pins fix are left out.
+    `varied` is what sets the program apart from the others of a study. `chosen_by` names the steps that
+    chose it by emulating it, and so saw the query's answers.
     """
 
-    VERSION: ClassVar[int] = 2
+    VERSION: ClassVar[int] = 3
 
     kind: Literal["program"] = "program"
     layout: Layout
@@ -39,6 +41,9 @@ class Program(Displayed, Saved):
     checked: bool = True
     device: Device
     schedule: Schedule
+    pin_by: PinBy = "deletion"
+    chosen_by: tuple[Literal["advise", "tune"], ...] = ()
+    varied: dict[str, str | int | float] = {}  # noqa: RUF012 (pydantic copies it)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
