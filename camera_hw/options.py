@@ -72,6 +72,11 @@ class Programming(_Mode, _Check, total=False):
     pitch: Annotated[float | None, Default(None, "The lattice spacing in µm. Chosen by default.", "UM")]
     tile: Annotated[bool, Default(False, "Repeat the layout across the array, for more samples per shot.")]
     propagate: Annotated[bool, Default(False, "Spread the pins, and leave out the atoms that they fix.")]
+    pin_by: Annotated[
+        PinBy,
+        Default("deletion", "deletion of atoms, or detuning: one register for every query.", "WAY"),
+    ]
+    advised: Annotated[bool, Default(False, "Record that `advise` chose these options. Its flags give this.")]
 
 
 class Sampling(TypedDict, total=False):

@@ -93,9 +93,10 @@ def _solve_exactly(source: Source, pins: Mapping[str, int] | None, options: Solv
     check_options(shots=options["shots"], seed=options["seed"])
     if any(options.get(name) for name in ("noise", "tile", "repair", "accuracy", "bond_dimension")):
         warn("The exact backend takes no shots, so the options that shape them are not used.")
-    check_program_options(options["detuning"], options["pitch"])
+    check_program_options(options["detuning"], options["pitch"], options["pin_by"])
     plain = only(SourceToProgram, options)
     plain.update({"effort": options["effort"] or 0.0, "check": False, "detuning": "two-level"})
+    plain["pin_by"] = "deletion"
     query = query_for(source, pins, **plain)
     return settle(query) if query.decided else prove(query, time_limit=options["time_limit"])
 
@@ -150,20 +151,21 @@ def query_for(
 
     The layout is made to fit the device, unless `check` or the schedule waives the device's limits.
     """
-    check_program_options(options["detuning"], options["pitch"])
+    check_program_options(options["detuning"], options["pitch"], options["pin_by"], options["propagate"])
     device, schedule = load_device(options["device"]), load_schedule(options["schedule"])
     found = read_source(source, **only(Reading, options))
     if isinstance(found, Layout):
         for name, default in (("gadgets", "default"), ("simplify", True)):
             if options.get(name) not in (default, found.settings.get(name)):
                 warn(f"The source is a layout already, so the compiler's option `{name}` is not used.")
-        return pin(found, pins, propagate=options["propagate"])
+        return pin(found, pins, propagate=options["propagate"], pin_by=options["pin_by"])
     pins = checked_pins(found.inputs, found.outputs, pins)
     from camera_hw.compiler.compile import compile_circuit
 
     fit = device if options["check"] and not schedule.emulation_only else None
     alone = pins if options["propagate"] else None
-    return pin(compile_circuit(found, pins=alone, device=fit, **only(Compiling, options)), pins)
+    layout = compile_circuit(found, pins=alone, device=fit, **only(Compiling, options))
+    return pin(layout, pins, pin_by=options["pin_by"])
 
 
 def read_source(source: Source, *, format: str | None = None, top: str | None = None) -> Circuit | Layout:

@@ -13,6 +13,7 @@ from camera_hw.program.ceiling import ceiling
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.margins import margins
 from camera_hw.program.model import Program
+from camera_hw.program.remarks import chosen_notes, poor_buy
 from camera_hw.shots.model import Shots
 
 Description = tuple[dict[str, Any], str]
@@ -46,16 +47,16 @@ def describe_layout(layout: Layout, path: Path) -> Description:
 def describe_program(program: Program, path: Path) -> Description:
     found, ground, device = margins(program), ground_state(program), program.device
     circuit, spread = program.layout.circuit, propagation_of(program.query)
-    notes = no_search(spread)
+    notes = no_search(spread) + chosen_notes(program)
     shots, best = device.limits.shots_max, ceiling(program)
-    if doubt := best.warning(shots, program.copies):
+    for doubt in filter(None, (best.warning(shots, program.copies), poor_buy(program))):
         warn(doubt)
     document = {
         "file": str(path),
         "sites": len(program.site_atoms),
         "anchors": program.anchors,
         **program.model_dump(include={"pins", "target_weight", "copies", "pitch", "detuning", "checked"}),
-        "propagate": program.propagate,
+        **program.model_dump(include={"propagate", "pin_by", "chosen_by"}),
         "propagation": spread.model_dump(),
         "device": device.name,
         "schedule": program.schedule.name,
@@ -87,6 +88,8 @@ def describe_program(program: Program, path: Path) -> Description:
     if program.anchors:
         weakest = f"the weakest keeps a detuning of {found.weakest_anchor:.1f} rad/µs"
         facts.insert(2, ("anchors", f"{program.anchors} more atom{'s' * (program.anchors > 1)}; {weakest}"))
+    if held := len(program.query.held):
+        facts.insert(2, ("pinned", f"{held} of them, by detuning"))
     if spread.used:
         facts.insert(1, ("propagation", inputs_left(spread)))
     if program.copies > 1:

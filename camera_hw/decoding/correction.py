@@ -45,9 +45,10 @@ def correction_report(samples: Samples, realisation: np.ndarray | None = None) -
 def corrected(samples: Samples, code: list[Trellis]) -> Samples:
     """The same samples, with each input's atom as the likeliest row has it."""
     query = samples.query
-    seen = dict(zip(query.atoms, samples.lanes, strict=True))
+    raw = dict(zip(query.atoms, samples.lanes, strict=True))
+    seen = {atom: raw[atom] for atom in query.by_deletion.atoms}  # held atoms would give the pins away
     asked = [port.atom for port in query.layout.ports if port.role == "input" and port.atom in seen]
-    lanes = seen | likeliest(code, seen, asked, samples.dice(1))
+    lanes = raw | likeliest(code, seen, asked, samples.dice(1))
     return Samples(query, np.array(list(lanes.values())), samples.count)
 
 

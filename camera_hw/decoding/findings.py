@@ -16,6 +16,7 @@ from camera_hw.decoding.statistics import budget, luck, rate, sharing
 from camera_hw.decoding.witnesses import commonest, rarest, tally
 from camera_hw.device.profile import Noise, load_device
 from camera_hw.program.model import Program
+from camera_hw.program.remarks import chosen_notes
 from camera_hw.shots.model import Shots
 
 
@@ -36,6 +37,7 @@ def result_of(shots: Shots, repair: bool) -> Result:
         fields |= _findings(shots.program, kept.samples, kept, fields["paid_shots"], repair)
         fields |= _readings(shots, kept.samples, kept.realisation, fields["optimal_rate"])
         fields["forecast"] = _forecast(shots, kept.samples, kept.realisation, fields["random_rate"])
+        fields["notes"] += tuple(chosen_notes(shots.program))
     else:
         fields |= {"counts": commonest(kept.bits), "bare": shots.bare}
     return Result(source=shots.source, rehearsal=shots.rehearsal, details=shots.details, **fields)
@@ -142,8 +144,8 @@ def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repa
         spoiled = kept.rate(unexcited.max(axis=1))
         assert spoiled
         fields["anchors"] = Anchors(count=program.anchors, unexcited=unexcited.mean(), any_unexcited=spoiled)
-    if samples.independent.any():
-        best = int(np.argmax(np.where(samples.independent, samples.weights, -1)))
+    if samples.allowed.any():
+        best = int(np.argmax(np.where(samples.allowed, samples.weights, -1)))
         fields |= {"best_weight": int(samples.weights[best]), "best_shot": samples.excited_atoms(best)}
     return fields
 
@@ -205,7 +207,7 @@ def _readout(noise: Noise) -> tuple[float, float]:
 
 def _histogram(samples: Samples) -> list[WeightBin]:
     every = np.bincount(samples.weights)
-    independent = np.bincount(samples.weights[samples.independent], minlength=len(every))
+    independent = np.bincount(samples.weights[samples.allowed], minlength=len(every))
     return [
         WeightBin(weight=weight, independent=good, violating=count - good)
         for weight, (count, good) in enumerate(zip(every.tolist(), independent.tolist(), strict=True))

@@ -20,7 +20,7 @@ def optimal_before_readout(samples: Samples, raw: Rate, noise: Noise) -> Rate | 
     """
     query, dark = samples.query, np.array([reads_rydberg(state, noise) for state in (0, 1)])
     deleted = set(range(len(query.layout.atoms))) - set(query.atoms)
-    code = trellises(query.layout, {atom: int(atom in query.excited) for atom in deleted})
+    code = trellises(query.layout, {atom: int(atom in query.excited) for atom in deleted} | query.held)
     if code is None or dark[1] - dark[0] < 0.5 or dark.tolist() == [0, 1]:
         return None
     inverse = np.linalg.inv([1 - dark, dark])  # [true state, reading]

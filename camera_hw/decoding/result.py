@@ -59,7 +59,7 @@ class Forecast(Value):
 
 
 class WeightBin(Value):
-    """Loaded samples of one weight: independent sets, and those that violate the blockade."""
+    """Loaded samples of one weight: independent sets, and those that violate the blockade or a pin."""
 
     weight: int
     independent: int

@@ -82,9 +82,17 @@ class Samples:
         return ~self.unpacked(violated)
 
     @cached_property
+    def allowed(self) -> np.ndarray:
+        """Independent, and with every atom that is pinned by detuning as the pins ask."""
+        strayed = self.constant(0)
+        for atom, bit in self.query.held.items():
+            strayed |= self.lanes[atom] ^ self.constant(bit)
+        return self.independent & ~self.unpacked(strayed)
+
+    @cached_property
     def optimal(self) -> np.ndarray:
         """The sample-wise branch criterion."""
-        return self.independent & (self.weights == self.query.target_weight)
+        return self.allowed & (self.weights == self.query.target_weight)
 
     @cached_property
     def inputs(self) -> dict[str, np.ndarray]:

@@ -1,9 +1,9 @@
-"""Pinning ports: the paper's branching, which deletes atoms and credits their weight."""
+"""Pinning ports: the paper's branching, which deletes atoms and credits their weight, or by detuning."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 from camera_hw.circuit.words import assignment
 from camera_hw.errors import InputError, printable
@@ -12,6 +12,7 @@ from camera_hw.layout.model import Layout
 from camera_hw.layout.parts import Port
 from camera_hw.layout.pins import checked_pins as checked_pins
 from camera_hw.layout.propagation import spread
+from camera_hw.options import PinBy
 from camera_hw.support.arguments import typed
 
 FEWER_ATOMS = "For one query, --propagate leaves out the atoms that the pins fix."
@@ -24,7 +25,8 @@ class Query:
     `atoms` are the layout's atom indices that remain, and `excited` those deleted as occupied. The pins
     can be met exactly when the remaining atoms have an independent set of `target_weight`. When
     simplification or the pins alone settle that, `decided` is the verdict and `reason` says why.
-    `propagated` is whether the pins were spread through the gates or gadgets.
+    `propagated` is whether the pins were spread through the gates or gadgets. When pinning by detuning,
+    every atom remains, and the independent set must also give each `held` atom its occupation.
     """
 
     layout: Layout
@@ -35,6 +37,12 @@ class Query:
     decided: Literal["sat", "unsat"] | None = None
     reason: str = ""
     propagated: bool = False
+    held: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def by_deletion(self) -> "Query":
+        """The same question, with no atom `held`."""
+        return pin(self.layout, self.pins) if self.held else self
 
     @cached_property
     def sites(self) -> list[tuple[int, int]]:
@@ -71,12 +79,22 @@ class Query:
 
 
 @typed
-def pin(layout: Layout, pins: Mapping[str, int] | None = None, *, propagate: bool = False) -> Query:
+def pin(
+    layout: Layout,
+    pins: Mapping[str, int] | None = None,
+    *,
+    propagate: bool = False,
+    pin_by: PinBy = "deletion",
+) -> Query:
     """Pin ports to bits, and words to numbers. `{}` leaves every port free; None pins a single output to 1.
 
     `propagate` also leaves out every atom that the pins fix through gadgets and wires. A layout that was
     compiled for one query takes only its own pins, for which None stands, and is always propagated.
+    `pin_by="detuning"` deletes no atom, so that one register serves every query.
     """
+    check_pinning(pin_by, propagate)
+    if pin_by == "detuning":
+        return _held(layout, pins)
     if layout.pins is not None:
         return _own_query(layout, pins)
     query = _branched(layout, checked_pins(layout.circuit.inputs, layout.circuit.outputs, pins))
@@ -92,6 +110,28 @@ def pin(layout: Layout, pins: Mapping[str, int] | None = None, *, propagate: boo
             reason = "propagation fixes inputs that meet the pins, whatever the others are"
             return replace(query, decided="sat", reason=reason if asked else "no pin constrains an atom")
     return query
+
+
+def check_pinning(pin_by: str, propagate: bool) -> None:
+    if pin_by not in get_args(PinBy):
+        raise InputError(f"--pin-by is {printable(repr(pin_by), 40)}. Choose deletion or detuning.")
+    if pin_by == "detuning" and propagate:
+        raise InputError(
+            "--pin-by detuning keeps every atom, and --propagate leaves atoms out. Give one or the other."
+        )
+
+
+def _held(layout: Layout, pins: Mapping[str, int] | None) -> Query:
+    if layout.pins is not None:
+        raise InputError(
+            "This layout was compiled for one query, so it has no ports left for --pin-by detuning to pin. "
+            "Compile the circuit again without --pin or --propagate."
+        )
+    query = pin(layout, pins)
+    held = occupations(layout, query.pins)
+    if query.decided == "unsat" or not held:
+        return query
+    return Query(layout, query.pins, tuple(range(len(layout.atoms))), (), layout.reference_weight, held=held)
 
 
 def _own_query(layout: Layout, pins: Mapping[str, int] | None) -> Query:

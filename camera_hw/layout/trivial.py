@@ -13,6 +13,7 @@ def is_trivial(query: Query) -> bool:
 
     A wire between two inputs is a condition, and counts as a gadget.
     """
+    query = query.by_deletion
     layout, left = query.layout, set(query.atoms)
     if query.decided or not query.pins:
         return False

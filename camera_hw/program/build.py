@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from camera_hw.device.profile import Device, load_device, too_large
 from camera_hw.errors import InputError, warn
 from camera_hw.layout.model import Layout
-from camera_hw.layout.query import FEWER_ATOMS, Query, pin
+from camera_hw.layout.query import FEWER_ATOMS, Query, check_pinning, pin
 from camera_hw.options import DetuningMode, Programming
 from camera_hw.program.compensation import compensated, is_calibrated
 from camera_hw.program.detunings import final_detunings
 from camera_hw.program.hamiltonian import Hamiltonian, Series
-from camera_hw.program.model import Program
+from camera_hw.program.holding import holding_detunings
+from camera_hw.program.model import Chooser, Program
 from camera_hw.program.tiling import tile as tiled
 from camera_hw.program.validate import check_limits
 from camera_hw.schedule.model import Schedule, load_schedule
@@ -40,11 +41,13 @@ def build_program(
     `pins={}` leaves every port free, and None pins a single output to 1. `pitch`, in µm, overrides the
     chosen one. `check=False` waives the device's limits, for emulation only. The pulse undoes the gains and
     offsets of a fitted `device`. `propagate` leaves out the atoms that the pins fix through the gadgets.
+    `pin_by="detuning"` keeps the unpinned register, and pins with the local field. `advised` records that
+    `advise` chose the options.
     """
     device, schedule = load_device(options["device"]), load_schedule(options["schedule"])
     detuning, pitch = options["detuning"], schedule.pitch if options["pitch"] is None else options["pitch"]
-    check_program_options(detuning, pitch)
-    query = pin(layout, pins, propagate=options["propagate"])
+    check_program_options(detuning, pitch, options["pin_by"], options["propagate"])
+    query = pin(layout, pins, propagate=options["propagate"], pin_by=options["pin_by"])
     if query.decided:
         raise InputError(
             f"There is nothing to run: {query.reason}, so the answer is {query.decided}. "
@@ -59,6 +62,8 @@ def build_program(
         schedule = load_schedule("global") if schedule == load_schedule("default") else schedule
         sites, level = place_anchors(query, step, device, check)
         final = np.full(len(sites), schedule.heavy or level)
+    elif query.held:
+        final = holding_detunings(query, float(step), device, detuning, schedule)
     else:
         final = final_detunings(query, float(step), device.c6, detuning, schedule)
     if device.fit and device.fit.emulated and is_calibrated(device.noise):
@@ -71,6 +76,7 @@ def build_program(
     ahs = hamiltonian.to_ahs()
     if check:
         check_limits(ahs, device, hint=OPT_OUT)
+    choosers: dict[Chooser, bool] = {"advise": options["advised"], "tune": schedule.tuned}
     return Program(
         layout=layout,
         pins=query.pins,
@@ -84,14 +90,24 @@ def build_program(
         checked=check,
         device=device,
         schedule=schedule,
+        pin_by=options["pin_by"],
+        chosen_by=tuple(step for step, chose in choosers.items() if chose),
     )
 
 
-def check_program_options(detuning: str = "two-level", pitch: float | None = None) -> None:
+def check_program_options(
+    detuning: str = "two-level", pitch: float | None = None, pin_by: str = "deletion", propagate: bool = False
+) -> None:
     """Refuse what `build_program` would refuse, so that a caller can find out before it compiles anything."""
     if detuning not in get_args(DetuningMode):
         raise InputError(
             f"The detuning is {detuning!r}. Choose two-level or per-site, or global for no local field."
+        )
+    check_pinning(pin_by, propagate)
+    if pin_by == "detuning" and detuning == "global":
+        raise InputError(
+            "--pin-by detuning pins with the local field, and --detuning global has none. "
+            "Use --detuning two-level or per-site, or pin by deletion."
         )
     if pitch is not None and not 0.5 <= pitch <= 1000:
         raise InputError(f"The pitch is {pitch:g}. Give it in µm, from 0.5 to 1000; 5 is usual on Aquila.")

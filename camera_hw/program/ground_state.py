@@ -63,16 +63,20 @@ def ground_state(program: Program) -> GroundState:
     # An anchor that nothing can shift below resonance is excited in the lowest state of either kind.
     firm = (np.arange(len(detunings)) >= atoms) & (detunings > coupling.sum(axis=1))
     weak = program.anchors - int(firm.sum())
+    # A held atom gains a unit if it is to be excited, and loses one if not. Then only answers reach the top.
+    weights = np.pad(query.weights, (0, weak))
+    for atom, bit in query.held.items():
+        weights[atom] += 2 * bit - 1
     spectrum = low_states(
         np.round((single.positions[~firm] - single.positions[0]) / program.pitch, 6),
-        np.pad(query.weights, (0, weak)),
+        weights,
         coupling[np.ix_(~firm, ~firm)],
         (detunings - coupling @ firm)[~firm],
         window=0,
         width=max(500, _STATES_TIMES_ATOMS // (atoms + weak)),
         edges=np.pad(king_adjacency(query.sites), (0, weak)),
     )
-    optimal = spectrum.weights == program.target_weight
+    optimal = spectrum.weights == program.target_weight + sum(query.held.values())
     if optimal.all() or not optimal.any():
         found = GroundState(bool(optimal[0]), None, spectrum.complete)
     else:

@@ -15,6 +15,8 @@ from camera_hw.schedule.model import Schedule
 from camera_hw.support.display import Displayed
 from camera_hw.support.saved import Saved
 
+Chooser = Literal["advise", "tune"]
+
 
 class Program(Displayed, Saved):
     """A pinned layout on a device, with its pulse. `ahs` is the document that is emulated or submitted.
@@ -22,8 +24,9 @@ class Program(Displayed, Saved):
     A copy lists the query's atoms and then its anchors, whose `site_atoms` are None. A tiled program lists
     its sites copy by copy. `checked` is False when the device's limits were waived, which emulators honour
     and hardware submission never does. With `propagate`, all atoms that the pins fix are left out.
-    `varied` is what sets the program apart from the others of a study. `chosen_by` names the steps that
-    chose it by emulating it, and so saw the query's answers.
+    With `pin_by="detuning"` none is, and the local field holds the pinned ones. `varied` is what sets the
+    program apart from the others of a study. `chosen_by` names the steps that chose it by emulating, and so
+    saw the answers.
     """
 
     VERSION: ClassVar[int] = 3
@@ -42,11 +45,15 @@ class Program(Displayed, Saved):
     device: Device
     schedule: Schedule
     pin_by: PinBy = "deletion"
-    chosen_by: tuple[Literal["advise", "tune"], ...] = ()
+    chosen_by: tuple[Chooser, ...] = ()
     varied: dict[str, str | int | float] = {}  # noqa: RUF012 (pydantic copies it)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.pin_by == "detuning" and (
+            self.propagate or self.detuning == "global" or self.layout.pins is not None
+        ):
+            raise ValueError("pinning by detuning needs the local field and the whole unpinned layout")
         query, hamiltonian = self.query, self.hamiltonian
         copy = query.atoms + (None,) * self.anchors * (self.detuning == "global")
         if len(self.site_atoms) != len(copy) * self.copies or self.site_atoms != copy * self.copies:
@@ -71,7 +78,7 @@ class Program(Displayed, Saved):
 
     @property
     def query(self) -> Query:
-        return pin(self.layout, self.pins, propagate=self.propagate)
+        return pin(self.layout, self.pins, propagate=self.propagate, pin_by=self.pin_by)
 
     @property
     def hamiltonian(self) -> Hamiltonian:

@@ -18,8 +18,8 @@ _LETTERS_PER_INCH = 12
 
 
 def gallery_figure(scene: Scene) -> Figure:
-    query = scene.query
-    assert query
+    assert scene.query
+    query = scene.query.by_deletion
     if query.decided == "unsat":
         raise InputError(f"There are no optima to draw, since the pins cannot be met: {query.reason}.")
     if not query.layout.atoms:

@@ -99,6 +99,8 @@ def _title(query: Query, shot: Shot | None) -> list[str]:
         size += f"; {cause} {len(query.atoms):,}, target {query.target_weight}"
     elif layout.pins is not None:
         size += "; for this query alone"
+    elif query.held:
+        size += "; pinned by detuning"
     lines = [asked(query), size, *["no test of a search: one gadget holds the query"] * is_trivial(query)]
     return [*lines, f"{shot.name}, {_reading(query, shot)}"] if shot and layout.atoms else lines
 
@@ -110,6 +112,7 @@ def _reading(query: Query, shot: Shot) -> str:
     layout = query.layout
     weight = sum(layout.atoms[atom].weight for atom in shot.excited.intersection(query.atoms))
     optimal = weight == query.target_weight and not any(map(shot.excited.issuperset, layout.edges))
+    optimal &= all((atom in shot.excited) == bit for atom, bit in query.held.items())
     bits = {
         port.name: int(port.atom in shot.excited) ^ port.negated
         for port in layout.ports

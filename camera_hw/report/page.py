@@ -202,7 +202,8 @@ def _settings(scene: Scene, result: Result) -> Iterator[tuple[str, str]]:
         yield "Compiler", listed(scene.query.layout.settings) or "not recorded"
     if program := scene.program:
         named = {"device": program.device.name, "schedule": program.schedule.name}
-        rare = {"anchors": program.anchors or None, "propagate": program.propagate or None}
+        rare: dict[str, object] = {"anchors": program.anchors or None, "propagate": program.propagate or None}
+        rare |= {"pin_by": program.pin_by if program.query.held else None}
         yield (
             "Program",
             listed(named | program.model_dump(include={"copies", "pitch", "detuning", "checked"}) | rare),

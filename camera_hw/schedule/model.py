@@ -1,7 +1,7 @@
 """The shape of an annealing pulse, apart from any layout."""
 
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import PositiveFloat, model_validator
 
@@ -34,17 +34,28 @@ class Schedule(SavedToml):
 
     The final detunings of weight-1 and weight-2 atoms are chosen for each layout, unless `light` and
     `heavy` fix them. `pitch`, in µm, likewise. `emulation_only` says why hardware cannot run this pulse.
+    `tuned` says that `tune` chose it.
     """
+
+    VERSION: ClassVar[int] = 2
 
     kind: Literal["schedule"] = "schedule"
     name: str = "custom"
     emulation_only: str | None = None
+    tuned: bool = False
     pitch: PositiveFloat | None = None
     light: PositiveFloat | None = None
     heavy: PositiveFloat | None = None
     rabi: Waveform
     offset: Waveform
     bias: Waveform
+
+    @classmethod
+    def from_document(cls, document: Any, source: str) -> Self:
+        schedule = super().from_document(document, source)
+        if document["format_version"] == 1 and schedule.name == "tuned":  # the only mark that `tune` left
+            return schedule.model_copy(update={"tuned": True})
+        return schedule
 
     @model_validator(mode="after")
     def _check(self) -> Self:

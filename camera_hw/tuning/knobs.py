@@ -9,6 +9,7 @@ import numpy as np
 
 from camera_hw.device.profile import Limits
 from camera_hw.errors import InputError, printable
+from camera_hw.layout.query import pin
 from camera_hw.program.build import check_program_options
 from camera_hw.program.compensation import as_played
 from camera_hw.program.detunings import final_detunings
@@ -146,6 +147,7 @@ def bent(
         {
             "name": "tuned",
             "emulation_only": base.emulation_only,
+            "tuned": base.tuned,
             "pitch": value[PITCH],
             "light": round(light * value["light"], 4),
             "heavy": round(heavy * value["heavy"], 4),
@@ -212,7 +214,7 @@ def final_levels(program: Program) -> tuple[float, float]:
     if program.detuning == "global":
         level = program.schedule.heavy or _global_level(program)
         return level, level
-    query = program.query
+    query = pin(program.layout, {}) if program.pin_by == "detuning" else program.query
     final = final_detunings(query, program.pitch, program.device.c6, program.detuning, program.schedule)
     weights = np.array(query.weights)
     light, heavy = (

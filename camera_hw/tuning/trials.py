@@ -92,6 +92,7 @@ class Bench:
         def build(schedule: Schedule, detuning: DetuningMode, pitch: float | None = None) -> Program:
             options: dict[str, Any] = {"device": base.device, "check": base.checked, "pitch": pitch}
             options |= {"schedule": schedule, "detuning": detuning, "propagate": base.propagate}
+            options |= {"pin_by": base.pin_by, "advised": "advise" in base.chosen_by}
             return build_program(base.layout, base.pins, **options)
 
         if base.detuning != "global":
@@ -154,16 +155,22 @@ class Ledger:
 
 
 def _identity(program: Program) -> str:
-    """Device and layout keep their first formats, where those will do, so that stored checkpoints match."""
+    """Its parts keep their first formats, where those will do, so that stored checkpoints match."""
     noise = program.device.noise
     unset = {
         name for name in _LATER_FIGURES if getattr(noise, name) == type(noise).model_fields[name].default
     }
     device = program.device.model_copy(update={"format_version": 1})
     layout, later = in_first_format(program.layout)
-    return program.model_copy(update={"device": device, "layout": layout}).model_dump_json(
+    schedule = program.schedule.model_copy(update={"format_version": 1})
+    first = program.model_copy(update={"device": device, "layout": layout, "schedule": schedule})
+    return first.model_dump_json(
         include={"ahs", "detuning", "schedule", "device", "checked", "layout", "pins"},
-        exclude={"device": {"fit": True, "binding": True, "noise": unset}, "layout": later},
+        exclude={
+            "device": {"fit": True, "binding": True, "noise": unset},
+            "layout": later,
+            "schedule": {"tuned"},
+        },
     )
 
 

@@ -94,7 +94,7 @@ def tune(
     if cuts:
         clipped = "; ".join(cuts.values())
         warn(f"The tuned schedule is the pulse that was scored, not quite what its settings say: {clipped}.")
-    return Tuning(schedule, finalists[0], after, len(tried))
+    return Tuning(schedule.model_copy(update={"tuned": True}), finalists[0], after, len(tried))
 
 
 @typed

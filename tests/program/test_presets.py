@@ -68,7 +68,7 @@ def test_toml_as_people_save_it(tmp_path, encoding):
         ("[0, 1, 2]", "[0, 1, 3]", "end them together"),
         ("rabi =", "rabbi =", "rabi"),
         ("= 1\n", "= 1\nlight = 20\n", "both"),
-        ("= 1\n", "= 2\n", "Upgrade"),
+        ("= 1\n", "= 3\n", "Upgrade"),
         ("= 1\n", "=\n", "line 2"),
     ],
 )

@@ -28,6 +28,7 @@ from camera_hw.program.bare import AnyProgram, BareProgram, idle_local_field
 from camera_hw.program.ceiling import Ceiling, ceiling
 from camera_hw.program.compensation import is_calibrated
 from camera_hw.program.ground_state import ground_state
+from camera_hw.program.remarks import chosen_notes, poor_buy
 from camera_hw.program.validate import check_limits
 from camera_hw.support.exact_decimal import exact
 from camera_hw.support.keywords import with_options
@@ -196,7 +197,8 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
     if lowest and not lowest.optimal:
         notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
     if not isinstance(program, BareProgram):
-        notes += no_search(propagation_of(program.query))
+        notes += no_search(propagation_of(program.query)) + chosen_notes(program)
+        notes += filter(None, [poor_buy(program)])
     if idle := idle_local_field(program):
         notes.append(idle)
     if program.device.fit and program.device.fit.emulated:
