@@ -1,4 +1,6 @@
 # The public API. lazy_loader reads this file, as editors and type checkers do.
+from .advice.advise import advise as advise
+from .advice.model import Advice as Advice
 from .backends.handoff import to_bloqade as to_bloqade
 from .backends.handoff import to_braket as to_braket
 from .backends.run import run as run

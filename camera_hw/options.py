@@ -53,12 +53,15 @@ class Reading(TypedDict, total=False):
     top: Annotated[str | None, Default(None, "The top module of Verilog or of a Yosys JSON netlist.")]
 
 
-class Compiling(_Mode, _Seed, total=False):
+class _Logic(TypedDict, total=False):
     gadgets: Annotated[
         Union["GadgetLibrary", PathLike],
         Default("default", "The gadget library: default, paper, or a file."),
     ]
     simplify: Annotated[bool, Default(True, "Simplify the circuit locally, or keep every gate.")]
+
+
+class Compiling(_Mode, _Seed, _Logic, total=False):
     effort: Annotated[
         float | None, Default(None, "Scales the search for a small layout: 1, or 0 for --backend exact.")
     ]
@@ -148,3 +151,18 @@ class FileToResult(ReadingShots, Decoding, total=False):
 
 class Solving(SourceToShots, Decoding, total=False):
     time_limit: Annotated[float, Default(60.0, "When the exact backend gives up, with unknown.", "SECONDS")]
+
+
+class Advising(Reading, _Logic, _Seed, _Workers, total=False):
+    device: Annotated[Union["Device", PathLike], Default("aquila", DEVICES)]
+    time_limit: Annotated[float, Default(120.0, "Stop by then. With more time, more is tried.", "SECONDS")]
+    detuning: Annotated[
+        DetuningMode | None, Default(None, "Try only this mode: two-level, per-site or global.", "MODE")
+    ]
+    schedule: Annotated[
+        Union["Schedule", PathLike, None], Default(None, "Try only this pulse: a name, or a TOML schedule.")
+    ]
+    propagate: Annotated[bool, Default(True, "Try leaving out the atoms that the pins fix.")]
+    tile: Annotated[bool, Default(True, "Repeat each layout across the array, where several copies fit.")]
+    effort: Annotated[float | None, Default(None, "Of each layout: 0.25, or 1 if nothing fits at that.")]
+    bond_dimension: Annotated[int | None, Default(None, "Of mps: 8, or 12 for large registers.")]

@@ -22,7 +22,7 @@ STAGES = [
         "program",
     ),
     *("shots", "backends", "decoding", "jobs", "measured", "calibration", "tuning", "pipeline", "paper"),
-    *("report", "cli", "__main__"),
+    *("advice", "report", "cli", "__main__"),
 ]
 
 

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from camera_hw.cli import calibration, gadgets, jobs, plot, solve, steps, table, tune
+from camera_hw.cli import advise, calibration, gadgets, jobs, plot, solve, steps, table, tune
 from camera_hw.cli.results import COMMAND
 from camera_hw.cli.terminal import complain, talking
 from camera_hw.errors import CameraError, InputError
@@ -26,6 +26,7 @@ app = typer.Typer(
 
 app.command("solve")(solve.solve)
 app.command("equiv")(solve.equiv)
+app.command("advise")(advise.advise)
 app.command("compile")(steps.compile)
 app.command("program")(steps.program)
 app.command("run")(steps.run)

@@ -61,6 +61,7 @@ OtherDevice = Annotated[
 
 Output = Annotated[Path, _output("The file to write.")]
 LibraryOutput = Annotated[Path | None, _output("Save the gadgets as a library.")]
+ProgramOutput = Annotated[Path | None, _output("Write the best option's program.")]
 ResultOutput = Annotated[Path | None, _output("Also save the result, with its program, as JSON.")]
 Report = Annotated[
     Path | None,
