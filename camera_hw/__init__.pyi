@@ -65,6 +65,7 @@ from .report.plot import plot as plot
 from .schedule.model import Schedule as Schedule
 from .schedule.model import load_schedule as load_schedule
 from .shots.model import Shots as Shots
+from .studies import build_programs as build_programs
 from .tuning.trials import Sweep as Sweep
 from .tuning.trials import Trial as Trial
 from .tuning.tune import Tuning as Tuning

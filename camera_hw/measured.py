@@ -2,14 +2,14 @@
 
 from typing import Any, Unpack
 
-from camera_hw.decoding import decode as decoding
+from camera_hw.decoding.decode import decode_each, sources_of
 from camera_hw.decoding.result import Result
-from camera_hw.options import Decoding, FileToResult, ReadingShots
+from camera_hw.options import FileToResult, ReadingShots
 from camera_hw.program.bare import as_program
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers import read
 from camera_hw.shots.readers.histogram import no_tasks
-from camera_hw.support.keywords import only, with_options
+from camera_hw.support.keywords import with_options
 
 
 @with_options()
@@ -41,6 +41,7 @@ def decode(shots: Any, program: Any = None, **options: Unpack[FileToResult]) -> 
 
     Shots that camera_hw ran carry their program. With no circuit, there are only counts and densities.
     `repair` adds a report on classically repaired shots, which changes no other field.
+    A list of Shots or files, or a folder, gives one result with `runs`. `against` is what `run` gave for the
+    same programs, and becomes each one's `predicted`.
     """
-    measured = read_shots(shots, program=program, **only(ReadingShots, options))
-    return decoding.decode(measured, **only(Decoding, options))
+    return decode_each(sources_of(shots), program, read_shots, options)

@@ -6,7 +6,7 @@ them, with its type, and the step reads it from its `options`. This file stays c
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Annotated, Literal, TypedDict, Union
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypedDict, Union
 
 from camera_hw.support.files import PathLike
 from camera_hw.support.keywords import Default
@@ -42,6 +42,12 @@ class _Mode(TypedDict, total=False):
 
 class _Workers(TypedDict, total=False):
     executor: Annotated[Executor | None, Default(None)]
+
+
+class _Layouts(TypedDict, total=False):
+    layouts: Annotated[
+        int, Default(1, "Ask on several layouts, of other seeds and gadgets, to see more solutions.", "K")
+    ]
 
 
 class Reading(TypedDict, total=False):
@@ -86,7 +92,7 @@ class Sampling(TypedDict, total=False):
     """What shapes emulated shots, apart from their seed."""
 
     backend: Annotated[str, Default("auto", "emulator, mps, bloqade or braket-local. auto picks by size.")]
-    shots: Annotated[int, Default(1000, "The number of shots.")]
+    shots: Annotated[int, Default(1000, "The number of shots, for each program.")]
     noise: Annotated[bool, Default(False, "Add the errors of the device's profile.")]
     accuracy: Annotated[str | None, Default(None, "fast, standard (the default) or high.", "LEVEL")]
     bond_dimension: Annotated[
@@ -119,6 +125,12 @@ class Decoding(TypedDict, total=False):
     repair: Annotated[bool, Default(False, "Also report classically repaired shots, beside a control.")]
 
 
+class Comparing(Decoding, total=False):
+    against: Annotated[
+        Any, Default(None, "What `run --noise` gave for the same programs, to show as predicted.", "SHOTS")
+    ]
+
+
 class Submitting(TypedDict, total=False):
     """Beside the shots and the cost cap."""
 
@@ -141,15 +153,19 @@ class SourceToProgram(SourceToLayout, Programming, total=False):
     pass
 
 
+class SourceToPrograms(SourceToProgram, _Layouts, total=False):
+    pass
+
+
 class SourceToShots(SourceToProgram, Running, total=False):
     pass
 
 
-class FileToResult(ReadingShots, Decoding, total=False):
+class FileToResult(ReadingShots, Comparing, total=False):
     pass
 
 
-class Solving(SourceToShots, Decoding, total=False):
+class Solving(SourceToShots, _Layouts, Decoding, total=False):
     time_limit: Annotated[float, Default(60.0, "When the exact backend gives up, with unknown.", "SECONDS")]
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Unpack
 
@@ -21,6 +21,7 @@ from camera_hw.errors import InputError, RunError, printable, warn
 from camera_hw.layout.model import Layout
 from camera_hw.layout.pins import checked_pins
 from camera_hw.layout.query import Query, pin
+from camera_hw.layout.variety import check_layouts, varied_layouts
 from camera_hw.options import (
     Compiling,
     Decoding,
@@ -30,9 +31,11 @@ from camera_hw.options import (
     Running,
     Solving,
     SourceToProgram,
+    SourceToPrograms,
 )
 from camera_hw.program.build import build_program, check_program_options
 from camera_hw.program.model import Program
+from camera_hw.program.several import naming
 from camera_hw.schedule.model import load_schedule
 from camera_hw.support.ahead import needed_later
 from camera_hw.support.arguments import typed
@@ -64,6 +67,7 @@ def solve(source: Source, pins: Mapping[str, int] | None = None, **options: Unpa
     or unknown after `time_limit` seconds. It gains nothing from a small layout, so its default `effort`
     is 0 rather than 1. `executor` solves the realisations of the noise.
     `propagate` spends atoms only on what the pins leave open: a circuit is compiled for this query alone.
+    Several `layouts` take `shots` each. Their witnesses are pooled, and `runs` holds each one's result.
     """
     backend, time_limit = options["backend"], options["time_limit"]
     if backend not in (AUTO, *BACKENDS, "exact"):
@@ -72,6 +76,7 @@ def solve(source: Source, pins: Mapping[str, int] | None = None, **options: Unpa
         )
     if not 0 < time_limit <= 1e9:
         raise InputError(f"The time limit is {time_limit!r}. Give it in seconds, above 0 and up to 1e9.")
+    check_layouts(options["layouts"])
     if backend == "exact":
         return _solve_exactly(source, pins, options)
     check_options(**only(Emulating, options))
@@ -80,18 +85,19 @@ def solve(source: Source, pins: Mapping[str, int] | None = None, **options: Unpa
         load_schedule(options["schedule"]),
     )
     with needed_later(*[_EMULATOR] if backend in (AUTO, "emulator") else []):
-        query = query_for(source, pins, **only(SourceToProgram, options))
-    if query.decided:
-        return settle(query)
-    program = build_program(query.layout, query.pins, **only(Programming, options))
-    shots = run(program, device=options["device"], **only(Running, options))
-    return decode(shots, program, **only(Decoding, options))
+        queries = queries_for(source, pins, only(SourceToPrograms, options), {})
+    if queries[0].decided:
+        return settle(queries[0])
+    programs = programs_of(queries, only(Programming, options))
+    shots = run(programs, device=options["device"], **only(Running, options))
+    return decode(shots, **only(Decoding, options))
 
 
 def _solve_exactly(source: Source, pins: Mapping[str, int] | None, options: Solving) -> Result:
     """A proof needs no device and no small layout."""
     check_options(shots=options["shots"], seed=options["seed"])
-    if any(options.get(name) for name in ("noise", "tile", "repair", "accuracy", "bond_dimension")):
+    shaping = ("noise", "tile", "repair", "accuracy", "bond_dimension")
+    if any(map(options.get, shaping)) or options["layouts"] > 1:
         warn("The exact backend takes no shots, so the options that shape them are not used.")
     check_program_options(options["detuning"], options["pitch"], options["pin_by"])
     plain = only(SourceToProgram, options)
@@ -141,6 +147,55 @@ def program_for(
     """The first half of `solve`: the program of a query."""
     query = query_for(source, pins, **options)
     return build_program(query.layout, query.pins, **only(Programming, options))
+
+
+def programs_of(queries: Sequence[Query], options: Programming) -> list[Program]:
+    """Of one query on each of its layouts, which are numbered if there are several."""
+    if len(queries) == 1:
+        return [build_program(queries[0].layout, queries[0].pins, **options)]
+    programs = []
+    for number, query in enumerate(queries, 1):
+        with naming(f"Layout {number}"):
+            program = build_program(query.layout, query.pins, **options)
+        programs.append(program.model_copy(update={"varied": {"layout": number}}))
+    return programs
+
+
+def queries_for(
+    source: Source,
+    pins: Mapping[str, int] | None,
+    options: SourceToPrograms,
+    shared: dict[str, Layout],
+) -> list[Query]:
+    """The query on each of its `layouts`, or on one if that decides it.
+
+    `shared` keeps the layouts that serve every query, so that the next one need not compile them again.
+    """
+    usual = only(SourceToProgram, options)
+
+    def compiled(source: Source, step: int, changes: Compiling) -> Query:
+        key = f"{step} {changes}"
+        if key in shared:
+            return pin(shared[key], pins, pin_by=options["pin_by"])
+        own = usual.copy()
+        own.update({**changes, "seed": (options["seed"] or 0) + step})
+        query = query_for(source, pins, **own)
+        if query.layout.pins is None and not options["propagate"]:
+            shared[key] = query.layout
+        return query
+
+    first = compiled(source, 0, {})
+    if first.decided or options["layouts"] == 1:
+        return [first]
+    pins, usual["propagate"] = first.pins, first.propagated  # a stored layout may have brought its own
+
+    def another(step: int, changes: Compiling) -> Query:
+        """It raises for a layout that gives no program, which is then passed over."""
+        query = compiled(first.layout.circuit, step, changes)
+        build_program(query.layout, pins, **only(Programming, usual))
+        return query
+
+    return varied_layouts(first, options["layouts"], another)
 
 
 @with_options()

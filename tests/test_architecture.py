@@ -21,8 +21,8 @@ STAGES = [
         "schedule",
         "program",
     ),
-    *("shots", "backends", "decoding", "jobs", "measured", "calibration", "tuning", "pipeline", "paper"),
-    *("advice", "report", "cli", "__main__"),
+    *("shots", "backends", "decoding", "jobs", "measured", "calibration", "tuning", "pipeline", "studies"),
+    *("paper", "advice", "report", "cli", "__main__"),
 ]
 
 

@@ -2,20 +2,24 @@
 
 import secrets
 from numbers import Integral
-from typing import Any, Unpack
+from typing import Any, Unpack, overload
 
 import numpy as np
 
-from camera_hw.backends.options import ACCURACIES, AUTO, BACKENDS, MAX_SHOTS
+from camera_hw.backends.options import ACCURACIES, AUTO, BACKENDS, MAX_SHOTS, USE_MPS
 from camera_hw.backends.samples import Samples
 from camera_hw.device.profile import Device, load_device
 from camera_hw.errors import InputError, RunError, printable
+from camera_hw.layout.query import FEWER_ATOMS
 from camera_hw.options import Emulating, Running
-from camera_hw.program.bare import as_program, check_program
+from camera_hw.program.bare import AnyProgram, check_program
 from camera_hw.program.build import OPT_OUT
 from camera_hw.program.compensation import as_played, is_calibrated
 from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.program.model import Program
+from camera_hw.program.several import about, as_programs, is_several
 from camera_hw.shots.model import Shots, carrying, filling_of
+from camera_hw.support import progress
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike, find_preset
 from camera_hw.support.keywords import only, with_options
@@ -23,9 +27,20 @@ from camera_hw.support.keywords import only, with_options
 __all__ = ["ACCURACIES", "BACKENDS", "check_options", "run"]
 
 
+@overload
+def run(
+    program: list[Any] | tuple[Any, ...],
+    *,
+    device: Device | PathLike | None = None,
+    **options: Unpack[Running],
+) -> list[Shots]: ...
+@overload
+def run(program: Any, *, device: Device | PathLike | None = None, **options: Unpack[Running]) -> Shots: ...
 @typed
 @with_options()
-def run(program: Any, *, device: Device | PathLike | None = None, **options: Unpack[Running]) -> Shots:
+def run(
+    program: Any, *, device: Device | PathLike | None = None, **options: Unpack[Running]
+) -> Shots | list[Shots]:
     """Emulate a program. The same seed gives the same shots; None draws one, which `details` records.
 
     `program` is a Program, a Braket AHS document, the path of either, or a program object of Braket's or
@@ -33,25 +48,41 @@ def run(program: Any, *, device: Device | PathLike | None = None, **options: Unp
     By default the `backend` is `emulator` or `mps`, whichever suits the register; `source` says which.
     `noise` adds that profile's errors, and `executor` solves their realisations. `accuracy` is fast, standard
     (the default) or high. `bond_dimension` is for `mps`. `check=False` waives the device's limits.
+    A list of programs, a folder of them or a Bloqade batch gives a list of Shots, with `shots` for each.
     """
     check_options(**only(Emulating, options))
-    backend, noise, check, seed = options["backend"], options["noise"], options["check"], options["seed"]
-    program = as_program(program, device, check=bool(check))
-    if check and program.checked:
+    check, shots = bool(options["check"]), int(options["shots"])
+    programs = as_programs(program, device, check=check)
+    for index, each in enumerate(programs):
+        with about(programs, index):
+            _check(each, shots, check)
+    seed = secrets.randbits(32) if options["seed"] is None else int(options["seed"])
+    runs = []
+    for index, each in enumerate(progress.each(programs, "Emulating the programs")):
+        with about(programs, index):  # a seed each, or all the programs would have the same luck
+            runs.append(_run(each, (seed + index) % 2**64, options, stored=device is None))
+    return runs if is_several(program) else runs[0]
+
+
+def _check(program: AnyProgram, shots: int, limits: bool) -> None:
+    if limits and program.checked:
         check_program(program, hint=OPT_OUT)
-    shots, seed = int(options["shots"]), secrets.randbits(32) if seed is None else int(seed)
     if shots * program.copies > MAX_SHOTS:
         raise InputError(
             f"{shots:,} shots of {program.copies} copies are over the limit of {MAX_SHOTS:,} samples. "
             f"Ask for {MAX_SHOTS // program.copies:,} shots at most."
         )
+
+
+def _run(program: AnyProgram, seed: int, options: Running, *, stored: bool) -> Shots:
+    backend, noise, shots = options["backend"], options["noise"], int(options["shots"])
     copy = program.hamiltonian.first_sites(program.sites_per_copy)
     copy = copy if noise else as_played(copy, program.device.noise)
     if automatic := backend == AUTO:
         from camera_hw.backends.choice import choose_backend
 
         backend = "mps" if options["bond_dimension"] else choose_backend(copy, program.device, noise)
-        options["backend"] = backend
+        options = options | {"backend": backend}
     try:
         samples = _sample_filled(
             copy,
@@ -63,11 +94,15 @@ def run(program: Any, *, device: Device | PathLike | None = None, **options: Unp
     except MemoryError:
         mend = "a lower --bond-dimension" if backend == "mps" else "--backend mps"
         raise RunError(f"The {backend} backend ran out of memory. Try {mend}, or a smaller layout.") from None
+    except InputError as error:
+        if USE_MPS in str(error) and isinstance(program, Program) and program.pins and not program.propagate:
+            raise InputError(f"{error} {FEWER_ATOMS}") from None
+        raise
     notes = samples.notes
     if automatic and backend == "mps" and not options["bond_dimension"]:
         notes += (_why_mps(samples),)
     if noise:
-        notes += (_whose_noise(program.device, stored=device is None),)
+        notes += (_whose_noise(program.device, stored=stored),)
     elif is_calibrated(program.device.noise):
         notes += (
             f"The gains and offsets of {printable(program.device.name, 60)} are applied, with no noise.",

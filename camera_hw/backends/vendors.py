@@ -14,8 +14,9 @@ from threadpoolctl import threadpool_limits
 
 from camera_hw.backends import memory
 from camera_hw.backends.emulator.basis import MAX_ATOMS, make_cut
-from camera_hw.backends.emulator.plan import SMALL_REGISTER, USE_MPS, make_plan
+from camera_hw.backends.emulator.plan import SMALL_REGISTER, make_plan
 from camera_hw.backends.handoff import to_bloqade, to_braket
+from camera_hw.backends.options import USE_MPS
 from camera_hw.backends.pulse import detuning_range, peak_rabi
 from camera_hw.backends.samples import Samples
 from camera_hw.backends.shape import shape_of

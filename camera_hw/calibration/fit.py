@@ -53,16 +53,18 @@ def fit(
     device: Device | PathLike = "aquila",
     hold: Iterable[str] = (),
     name: str | None = None,
+    wait: bool = False,
 ) -> Fit:
     """Fit the noise figures of `device` to files, jobs, Shots or Results that hold their programs.
 
     A figure that the data do not constrain keeps its value in `device`, as do those named in `hold`.
+    A folder of programs stands for their newest job. `wait` waits for jobs to end.
     """
     prior, held = load_device(device), [hold] if isinstance(hold, str) else list(hold)
     if unknown := [figure for figure in held if figure not in NAMES]:
         raise InputError(f"A fit has no figure {printable(unknown[0], 40)}. They are: {', '.join(NAMES)}.")
     one = isinstance(results, str | os.PathLike) or hasattr(results, "format_version")
-    tasks = read_tasks([results] if one else list(results))  # type: ignore[list-item, arg-type]
+    tasks = read_tasks([results] if one else list(results), wait=wait)  # type: ignore[list-item, arg-type]
     targets, notes = targets_of(tasks, prior)
     solution = regress(predictions(targets, prior), prior.noise, held)
     return recorded(solution, tasks, prior, held, name, notes)

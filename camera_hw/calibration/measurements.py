@@ -10,16 +10,19 @@ import numpy as np
 
 from camera_hw.backends.clusters import clusters, copies
 from camera_hw.decoding.result import Result
-from camera_hw.errors import InputError, printable
+from camera_hw.errors import InputError, printable, warn
 from camera_hw.jobs.life.collect import job_shots
 from camera_hw.jobs.model import Job
-from camera_hw.jobs.store import list_jobs
+from camera_hw.jobs.store import Record, list_jobs
+from camera_hw.program.document import is_program
 from camera_hw.program.hamiltonian import Hamiltonian
+from camera_hw.program.several import title_of
 from camera_hw.program.tiling import MAX_RESIDUAL
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.bloqade import is_bloqade_batch
 from camera_hw.shots.readers.read import read_shots
 from camera_hw.support.files import PathLike, read_json
+from camera_hw.support.folders import is_folder, unfolded
 
 Source = Shots | Result | Job | PathLike
 
@@ -51,11 +54,11 @@ class Measurement:
     copies: int
 
 
-def read_tasks(sources: Sequence[Source]) -> list[Task]:
+def read_tasks(sources: Sequence[Source], *, wait: bool = False) -> list[Task]:
     """Each task once, in batches: runs of tasks without a long pause, if their times are known."""
     tasks: dict[object, Task] = {}
     for number, source in enumerate(sources, 1):
-        for task in _tasks(source, f"source {number}"):
+        for task in _tasks(source, f"source {number}", wait):
             tasks.setdefault((task.hamiltonian, task.rydberg.tobytes(), task.ended), task)
     times = sorted(task.ended for task in tasks.values() if task.ended)
     starts = [time for k, time in enumerate(times) if not k or time - times[k - 1] > _SAME_BATCH]
@@ -73,19 +76,42 @@ def measurements(task: Task, c6: float) -> Iterator[Measurement]:
             yield Measurement(task.name, task.batch, part, bits, len(sites))
 
 
-def _tasks(source: Source, name: str) -> Iterator[Task]:
+def _tasks(source: Source, name: str, wait: bool) -> Iterator[Task]:
     if isinstance(source, Shots):
         yield _from_shots(source, name)
     elif isinstance(source, Result):
-        yield _from_result(source, name)
+        yield from _from_result(source, name)
     elif isinstance(source, Job):
-        yield _from_shots(job_shots(source), source.id)
+        yield from _from_job(source.id, wait)
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"A fit takes files, jobs, Shots or Results, not a {type(source).__name__}.")
     elif not os.path.exists(source) and str(source) in {job.id for job in list_jobs()}:
-        yield _from_shots(job_shots(str(source)), str(source))
+        yield from _from_job(str(source), wait)
+    elif is_folder(source) and _is_program(unfolded([source])[0]):
+        yield from _from_job(Record.open(os.fspath(source)).job.id, wait)
     else:
-        yield from _from_file(os.fspath(source))
+        for file in unfolded([source]):
+            yield from _from_file(os.fspath(file))
+
+
+def _is_program(path: PathLike) -> bool:
+    document = read_json(path)
+    return is_program(document) or (
+        isinstance(document, dict) and document.get("kind") in ("program", "bare-program")
+    )
+
+
+def _from_job(job: str, wait: bool = False) -> Iterator[Task]:
+    found = job_shots(job, wait=wait)
+    if isinstance(found, Shots):
+        yield _from_shots(found, job)
+        return
+    for number, shots in enumerate(found, 1):
+        title = title_of(number, (shots.program or shots.bare).varied)
+        if shots.rydberg:
+            yield _from_shots(shots, f"{job}, {title}")
+        else:
+            warn(f"{title} of job {job} is {shots.details['status']}, so the fit does without it.")
 
 
 def _from_file(name: str) -> Iterator[Task]:
@@ -98,7 +124,7 @@ def _from_file(name: str) -> Iterator[Task]:
     if "ahs" in document and "counts" in document and "format_version" not in document:
         yield _from_counts(document, name)
     elif document.get("kind") == "result":
-        yield _from_result(Result.from_document(document, name), name)
+        yield from _from_result(Result.from_document(document, name), name)
     elif is_bloqade_batch(document):
         for part in read_shots(name).details.get("tasks", [{"task": None}]):
             label = name + f", task {part['task']}" * (part["task"] is not None)
@@ -120,11 +146,20 @@ def _from_shots(shots: Shots, name: str) -> Task:
     return Task(name, program.hamiltonian, *arrays, ended=_ended(shots.details), emulated=emulated)
 
 
-def _from_result(result: Result, name: str) -> Task:
-    if not result.bare or sum((result.counts or {}).values()) != result.shots.loaded:
-        if (job := result.details.get("job")) in [job.id for job in list_jobs()]:
-            return _from_shots(job_shots(job), name)
+def _from_result(result: Result, name: str) -> Iterator[Task]:
+    runs = result.runs or (result,)
+    if all(run.bare and sum(run.counts.values()) == run.shots.loaded for run in runs):
+        for number, run in enumerate(runs, 1):
+            if run.paid_shots or not result.runs:
+                yield _from_summary(run, name + f", program {number}" * bool(result.runs))
+    elif (job := result.details.get("job")) in [job.id for job in list_jobs()]:
+        yield from _from_job(job)
+    else:
         raise InputError(f"{name} is a summary, without each shot. Give the file that it was decoded from.")
+
+
+def _from_summary(result: Result, name: str) -> Task:
+    assert result.bare
     pulse = result.bare.hamiltonian
     bits = _unfolded(result.counts or {}, len(pulse.sites), name)
     emulated = result.rehearsal or "seed" in result.details

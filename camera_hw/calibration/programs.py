@@ -35,7 +35,7 @@ Points = Sequence[tuple[float, float]]
 
 @typed
 def calibrate(device: Device | PathLike = "aquila", *, local: bool = True) -> dict[str, BareProgram]:
-    """Programs of lone atoms, by name, to `submit` and then `fit`. About 70 shots of each will do.
+    """Programs of lone atoms, by name, to `submit` as one job and then `fit`. About 70 shots of each will do.
 
     Those for the `local` field need the experimental opt-in. None is compensated for the device's errors.
     """

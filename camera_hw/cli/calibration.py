@@ -10,8 +10,9 @@ from typer import Argument, Option
 from camera_hw.cli import options as opt
 from camera_hw.cli.plot import picture_format
 from camera_hw.cli.terminal import emit
-from camera_hw.errors import InputError
+from camera_hw.errors import InputError, warn
 from camera_hw.support.files import check_writable, write_atomic
+from camera_hw.support.folders import strangers
 
 if TYPE_CHECKING:
     from camera_hw.calibration.fit import Fit
@@ -44,13 +45,15 @@ def calibrate(
         price = program.device.cost(SHOTS)
         listed.append({"file": str(path), "measures": PURPOSES[name], "shots": SHOTS, "cost_usd": price})
     cost = round(sum(entry["cost_usd"] for entry in listed), 2)
+    if others := strangers(output, [Path(entry["file"]) for entry in listed]):
+        warn(f"{output} also holds {others}, which `submit` would send too. Move that away first.")
+    folder = shlex.quote(str(output.resolve() if str(output)[0] == "-" else output))
     lines = [
         f"Wrote {len(listed)} programs to {output}. At {SHOTS} shots each they cost ${cost:,.2f} in all.",
         *aligned([(f"{name}.json", PURPOSES[name]) for name in programs]),
-        "Submit them together, since the device drifts, and fit their jobs once they have ended:",
-        f"  for file in {shlex.quote(str(output.resolve() if str(output)[0] == '-' else output))}/*.json; "
-        f'do camera-hw submit "$file" --shots {SHOTS}; done',
-        "  camera-hw fit JOB... -o today.toml",
+        "Submit them as one job, and fit it:",
+        f"  camera-hw submit {folder} --shots {SHOTS}",
+        f"  camera-hw fit {folder} --wait -o today.toml",
     ]
     document = {"folder": str(output), "programs": listed, "shots": SHOTS, "cost_usd": cost}
     emit(document, "\n".join(lines), as_json=as_json)
@@ -61,7 +64,8 @@ def fit(
         list[str],
         Argument(
             metavar="FILE...",
-            help="Job ids, Braket results.json files, Bloqade batches, or saved shots or results.",
+            help="Job ids, a submitted folder, Braket results.json files, Bloqade batches, or saved shots or "
+            "results.",
         ),
     ],
     output: opt.Output,
@@ -73,6 +77,7 @@ def fit(
         Path | None,
         Option("--picture", metavar="FILE", help="Measured against predicted. By default, a .png beside -o."),
     ] = None,
+    wait: opt.Wait = False,
     as_json: opt.Json = False,
 ) -> None:
     """Fit a device profile's noise figures to results that echo their programs."""
@@ -86,7 +91,7 @@ def fit(
     from camera_hw.report.fit import fit_figure
     from camera_hw.report.style import render
 
-    found = fit(files, device=device, hold=hold or ())
+    found = fit(files, device=device, hold=hold or (), wait=wait)
     found.device.save(output)
     write_atomic(picture, render(fit_figure(found), format))
     emit(*_describe(found, output, picture), as_json=as_json)

@@ -1,11 +1,12 @@
 """What `compile`, `program` and `run` say about the file that they wrote: as JSON fields, and as text."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from camera_hw.circuit.words import assignment
 from camera_hw.decoding.propagation import inputs_left, no_search, propagation_of
-from camera_hw.decoding.summary import aligned
+from camera_hw.decoding.summary import aligned, columns
 from camera_hw.errors import printable, warn
 from camera_hw.layout.model import Layout
 from camera_hw.layout.query import pin
@@ -14,6 +15,7 @@ from camera_hw.program.ground_state import ground_state
 from camera_hw.program.margins import margins
 from camera_hw.program.model import Program
 from camera_hw.program.remarks import chosen_notes, poor_buy
+from camera_hw.program.several import gathered, label_of
 from camera_hw.shots.model import Shots
 
 Description = tuple[dict[str, Any], str]
@@ -98,6 +100,38 @@ def describe_program(program: Program, path: Path) -> Description:
         )
     facts.append(("cost", f"${device.cost(shots):,.2f} for {shots} shots"))
     return document, _text("program", path, facts + [("note", note) for note in notes])
+
+
+def describe_programs(programs: Sequence[Program], paths: Sequence[Path]) -> Description:
+    documents = [describe_program(*pair)[0] for pair in zip(programs, paths, strict=True)]
+    rows = [["", "varied", "sites", "copies", "ground state"]]
+    for program, path, document in zip(programs, paths, documents, strict=True):
+        document["varied"] = program.varied
+        copies = str(program.copies) * any(each.copies > 1 for each in programs)
+        ground = "optimal" if document["ground_state"]["optimal"] else "NOT optimal"
+        rows.append([path.name, label_of(program.varied), str(program.sites_per_copy), copies, ground])
+    notes = gathered([document["notes"] for document in documents])
+    return _folder("programs", paths, documents, rows, notes)
+
+
+def describe_runs(runs: Sequence[Shots], paths: Sequence[Path]) -> Description:
+    documents = [describe_shots(*pair)[0] for pair in zip(runs, paths, strict=True)]
+    rows = [["", "varied", "shots", "sites", "from"]]
+    for shots, path, document in zip(runs, paths, documents, strict=True):
+        program = shots.program or shots.bare
+        document["varied"] = varied = program.varied if program else {}
+        rows.append(
+            [path.name, label_of(varied), str(len(shots.rydberg)), str(len(shots.filling)), shots.source]
+        )
+    return _folder("runs", paths, documents, rows, gathered([shots.notes for shots in runs]))
+
+
+def _folder(
+    kind: str, paths: Sequence[Path], documents: list[dict[str, Any]], rows: list[list[str]], notes: list[str]
+) -> Description:
+    folder, count = paths[0].parent, f"{len(paths)} {kind.removesuffix('s' * (len(paths) == 1))}"
+    lines = [f"Wrote {count} to the folder {folder}.", *columns(rows), *(f"Note: {note}" for note in notes)]
+    return {"folder": str(folder), kind: documents}, "\n".join(map(printable, lines))
 
 
 def describe_shots(shots: Shots, path: Path) -> Description:

@@ -10,21 +10,24 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 from typer import Argument, Option
 
 from camera_hw.cli import options as opt
-from camera_hw.cli.results import show_result
+from camera_hw.cli.results import document_of, show_result
 from camera_hw.cli.terminal import complain, emit
 from camera_hw.errors import InputError, printable
-from camera_hw.options import Decoding, Submitting
+from camera_hw.options import Comparing, Submitting
 
 if TYPE_CHECKING:
+    from camera_hw.decoding.result import Result
     from camera_hw.jobs.life.quote import Quote
     from camera_hw.jobs.model import Job
 
-JobArgument = Annotated[str, Argument(metavar="JOB", help="A job's id, as `jobs` lists it.")]
+JobArgument = Annotated[
+    str, Argument(metavar="JOB", help="A job's id, as `jobs` lists it, or the folder that was submitted.")
+]
 Profile = Annotated[str | None, Option("--profile", metavar="NAME", help="The AWS profile to use.")]
 
 
 def submit(
-    program: opt.ProgramArgument,
+    programs: opt.ProgramsArgument,
     shots: opt.Shots,
     device: opt.OtherDevice = None,
     s3: Annotated[
@@ -50,7 +53,8 @@ def submit(
     ] = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Send a program to Aquila through Amazon Braket, and return at once."""
+    """Send a program, or several as one job, to Aquila through Amazon Braket, and return at once."""
+    from camera_hw.jobs.aws.device import job_cost
     from camera_hw.jobs.life import quote
     from camera_hw.jobs.life.order import Order
     from camera_hw.jobs.life.submit import place
@@ -59,33 +63,32 @@ def submit(
         s3=s3, profile=profile, tags=_parse_tags(tags), reservation=reservation, rehearse=rehearse,
         device=device,
     )  # fmt: skip
-    order = Order(program, shots, max_cost, options)
+    order = Order(opt.one_or_several(programs), shots, max_cost, options)
     if dry_run:
         offer = quote.dry_run(order)
         document = {"job": None, "dry_run": True} | _quote_document(offer)
         emit(document, f"{offer}\nThis was a dry run: nothing was sent.", as_json=as_json)
         return
-    if not yes and not (sys.stdin and sys.stdin.isatty()):
+    ask = not yes and not rehearse  # which spends nothing
+    if ask and not (sys.stdin and sys.stdin.isatty()):
+        cost = job_cost([program.device for program in order.programs], shots)
         raise InputError(
-            f"{shots} shots cost about USD {order.program.device.cost(shots):,.2f}, and there is no "
+            f"{order} cost about USD {cost:,.2f}, and there is no "
             "terminal to confirm that on, so nothing was sent. Add --yes to spend it, "
             "or --dry-run to see the details."
         )
 
     def confirm(offer: "Quote") -> None:
         complain(str(offer))
-        if not yes:
+        if ask:
             print("Submit? [y/N] ", end="", file=sys.stderr, flush=True)
             if sys.stdin.readline().strip().lower() not in ("y", "yes"):
                 raise InputError("Not confirmed, so nothing was sent.")
 
     def announce(job: "Job", offer: "Quote") -> None:
         text = f"{_describe(job)}\nGet the answer with: camera-hw result {job.id} --wait"
-        emit(
-            _quote_document(offer) | _job_document(job) | {"notes": offer.notes + job.notes},
-            text,
-            as_json=as_json,
-        )
+        document = _quote_document(offer) | _job_document(job) | {"notes": offer.notes + job.notes}
+        emit(document, text, as_json=as_json)
 
     with _on_interrupt("If sending had begun, `camera-hw jobs` lists the job: resume it, or cancel it."):
         place(order, confirm=confirm, announce=announce)
@@ -111,7 +114,7 @@ def jobs(
     rows = [("JOB", "CREATED (UTC)", "STATUS", "SHOTS", "QUOTED USD", "NAME")] + [
         (
             job.id, f"{job.created:%Y-%m-%d %H:%M}", job.status, str(job.shots),
-            "rehearsal" if job.rehearsal else f"{job.cost_usd:,.2f}", printable(job.name),
+            "rehearsal" if job.rehearsal else f"{job.cost_usd:,.2f}", _about(job),
         )
         for job in found
     ]  # fmt: skip
@@ -131,9 +134,7 @@ def status(job: JobArgument, profile: Profile = None, as_json: opt.Json = False)
 @opt.taking()
 def result(
     job: JobArgument,
-    wait: Annotated[
-        bool, Option("--wait", help="Wait until the job ends. Ctrl-C leaves it running.")
-    ] = False,
+    wait: opt.Wait = False,
     timeout: Annotated[
         float | None,
         Option("--timeout", metavar="SECONDS", help="When to stop waiting. By default, after 5 days."),
@@ -144,19 +145,24 @@ def result(
     profile: Profile = None,
     output: opt.ResultOutput = None,
     report: opt.Report = None,
+    csv: opt.Csv = None,
     as_json: opt.Json = False,
-    **options: Unpack[Decoding],
+    **options: Unpack[Comparing],
 ) -> None:
     """Fetch and decode a job's shots. An interrupted submission is finished first."""
     from camera_hw.jobs.life.collect import FIVE_DAYS, job_result
     from camera_hw.jobs.store import Record
 
-    seconds = FIVE_DAYS if timeout is None else timeout
+    opt.keep_inputs(output, options["against"])
+    seconds, job = FIVE_DAYS if timeout is None else timeout, Record.open(job).job.id
     with _on_interrupt(f"The job carries on. `camera-hw result {job} --wait` waits again."):
         found = job_result(job, wait=wait, timeout=seconds, partial=partial, profile=profile, **options)
     stored = Record.open(job).job
-    extra = {"job": stored.id, "status": stored.status, "complete": found.paid_shots >= stored.shots}
-    show_result(found, as_json=as_json, output=output, report=report, **extra)
+    extra = _progress(found, stored)
+    if found.runs:
+        pairs = zip(found.runs, stored.parts(), strict=True)
+        extra["runs"] = [document_of(run) | _progress(run, part) for run, part in pairs]
+    show_result(found, as_json=as_json, output=output, report=report, csv=csv, **extra)
 
 
 def resume(job: JobArgument, profile: Profile = None, as_json: opt.Json = False) -> None:
@@ -235,12 +241,39 @@ def _parse_tags(tags: list[str] | None) -> dict[str, str]:
     return parsed
 
 
+def _progress(found: "Result", job: "Job") -> dict[str, Any]:
+    return {"job": job.id, "status": job.status, "complete": found.paid_shots >= job.shots}
+
+
+def _about(job: "Job") -> str:
+    """Its name, and the values that its programs vary."""
+    from camera_hw.program.several import as_text
+
+    if not job.programs:
+        return printable(job.name)
+    values: dict[str, dict[str, None]] = {}
+    for member in job.programs:
+        for name, value in member.varied.items():
+            values.setdefault(name, {})[as_text(value)] = None
+    lists = {
+        name: [*own] if len(own) <= 8 else [*[*own][:3], "…", [*own][-1]] for name, own in values.items()
+    }
+    varied = "; ".join(f"{name}={','.join(own)}" for name, own in lists.items())
+    subject = "" if list(values) == ["name"] and "," in job.name else f"{job.name}, "  # they would repeat it
+    return printable(f"{subject}{len(job.programs)} programs: {varied}", 200)
+
+
 def _quote_document(offer: "Quote") -> dict[str, Any]:
-    return offer.model_dump(mode="json") | {"tasks": len(offer.tasks), "shots": offer.shots}
+    document = offer.model_dump(mode="json", exclude=None if offer.programs else {"programs"})
+    return document | {"tasks": len(offer.tasks), "shots": offer.shots}
 
 
 def _job_document(job: "Job") -> dict[str, Any]:
-    shown = {"arn", "shots", "status", "reason", "queue_position"}
+    shown = {"arn", "shots", "status", "reason", "queue_position", *["program"] * bool(job.programs)}
+    programs = [
+        {"varied": member.varied, "status": part.status, "shots": part.shots}
+        for member, part in zip(job.programs, job.parts(), strict=False)
+    ]
     return {
         "job": job.id,
         "status": job.status,
@@ -253,16 +286,18 @@ def _job_document(job: "Job") -> dict[str, Any]:
         "s3": f"s3://{job.options.bucket}/{job.options.prefix}",
         "task_details": [task.model_dump(include=shown) for task in job.tasks],
         "notes": job.notes,
-    }
+    } | ({"programs": programs} if programs else {})
 
 
 def _describe(job: "Job") -> str:
+    from camera_hw.program.several import label_of
+
     lines = [str(job)]
     for number, task in enumerate(job.tasks, 1):
         position = f" (position {task.queue_position})" if task.queue_position else ""
-        lines.append(
-            f"  {number}. {task.shots} shots, {task.status}{position}  {printable(task.arn or '')}".rstrip()
-        )
+        whose = f"{label_of(job.programs[task.program].varied)}: " if job.programs else ""
+        state = f"{task.shots} shots, {task.status}{position}"
+        lines.append(f"  {number}. {whose}{state}  {printable(task.arn or '')}".rstrip())
     return "\n".join([*lines, *job.notes])
 
 

@@ -1,8 +1,10 @@
 """Arguments and options that mean the same in every command that takes them."""
 
+import math
 import os
 from collections.abc import Callable
 from inspect import Parameter, Signature
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -35,6 +37,17 @@ def _page(path: Path | None) -> Path | None:
     return _writable(path)
 
 
+def _table(path: Path | None) -> Path | None:
+    if path is not None and path.suffix.lower() != ".csv":
+        raise InputError(f"--csv {path}: give a name that ends in .csv.")
+    return _writable(path)
+
+
+def _file_or_folder(path: Path) -> Path | None:
+    """Which of the two it must be shows only once the other arguments are read."""
+    return path if os.path.isdir(path) else _writable(path)
+
+
 def _output(text: str) -> object:
     return Option("--output", "-o", metavar="FILE", callback=_writable, help=text)
 
@@ -46,8 +59,12 @@ _CIRCUIT = (
 
 CircuitArgument = Annotated[str, Argument(metavar="CIRCUIT", help=_CIRCUIT)]
 SourceArgument = Annotated[str, Argument(metavar="SOURCE", help=f"A layout file, or a circuit. {_CIRCUIT}")]
-ProgramArgument = Annotated[
-    str, Argument(metavar="PROGRAM", help="A file that `program` wrote, or a Braket AHS document.")
+ProgramsArgument = Annotated[
+    list[str],
+    Argument(
+        metavar="PROGRAM...",
+        help="A file that `program` wrote, or a Braket AHS document. Several, or a folder, are a study.",
+    ),
 ]
 
 OtherDevice = Annotated[
@@ -60,6 +77,13 @@ OtherDevice = Annotated[
 ]
 
 Output = Annotated[Path, _output("The file to write.")]
+Outputs = Annotated[
+    Path,
+    Option(
+        "--output", "-o", metavar="FILE", callback=_file_or_folder,
+        help="The file to write, or the folder if there are several.",
+    ),
+]  # fmt: skip
 LibraryOutput = Annotated[Path | None, _output("Save the gadgets as a library.")]
 ProgramOutput = Annotated[Path | None, _output("Write the best option's program.")]
 ResultOutput = Annotated[Path | None, _output("Also save the result, with its program, as JSON.")]
@@ -67,6 +91,11 @@ Report = Annotated[
     Path | None,
     Option("--report", metavar="FILE", callback=_page, help="Also write an HTML page, with pictures."),
 ]
+Csv = Annotated[
+    Path | None,
+    Option("--csv", metavar="FILE", callback=_table, help="Also write the rates, a row for each program."),
+]
+Wait = Annotated[bool, Option("--wait", help="Wait until the job ends. Ctrl-C leaves it running.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
 
 Pins = Annotated[
@@ -78,8 +107,12 @@ Pins = Annotated[
         "By default a single output is pinned to 1.",
     ),
 ]
+VARY = (
+    "Values of duration_us (µs), pitch (µm), the factors duration, rabi, light, heavy and "
+    "start, or tilt, lift, early or late."
+)
 Free = Annotated[bool, Option("--free", help="Pin nothing: ask for the whole truth table.")]
-Shots = Annotated[int, Option("--shots", metavar="N", help="The number of shots.")]
+Shots = Annotated[int, Option("--shots", metavar="N", help="The number of shots, for each program.")]
 
 
 def taking(**changed: Default) -> Callable[[Command], Command]:
@@ -108,11 +141,44 @@ def _flag(name: str, kind: Any, default: Default) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default.value, annotation=annotation)
 
 
-def keep_inputs(output: Path | None, *inputs: str | Path | None) -> None:
+def keep_inputs(output: Path | None, *inputs: str | Path | None, flag: str = "-o") -> None:
     """Refuse to write over a file that the command reads, such as shots that were paid for."""
     for path in inputs:
         if output and path and os.path.isfile(output) and os.path.isfile(path) and output.samefile(path):
-            raise InputError(f"-o {output} would replace a file that this command reads. Give another name.")
+            raise InputError(
+                f"{flag} {output} would replace a file that this command reads. Give another name."
+            )
+
+
+def one_or_several(names: list[str]) -> str | list[str]:
+    return names[0] if len(names) == 1 else names
+
+
+def parse_grid(vary: list[str] | None) -> dict[str, list[float]]:
+    grid = {}
+    for text in vary or ():
+        name, _, values = text.partition("=")
+        if name.strip() in grid:
+            raise InputError("A parameter is varied twice. List all its values in one --vary.")
+        try:
+            grid[name.strip()] = [float(value) for value in values.split(",")]
+        except ValueError:
+            raise InputError(
+                f"--vary {printable(text, 80)}: write a name and numbers, as in rabi=0.8,1."
+            ) from None
+    return grid
+
+
+def parse_queries(pins: list[str] | None, free: bool) -> list[dict[str, int] | None]:
+    """Where a --pin lists values, as in p=6,9, there is a query for every combination."""
+    from camera_hw.program.several import check_count
+
+    choices = []
+    for text in pins or ():
+        name, equals, values = text.rpartition("=")
+        choices.append([name + equals + value for value in values.split(",")])
+    check_count(math.prod(map(len, choices)))
+    return [parse_pins(list(chosen), free) for chosen in product(*choices)]
 
 
 def parse_pins(pins: list[str] | None, free: bool) -> dict[str, int] | None:
@@ -130,6 +196,8 @@ def parse_pins(pins: list[str] | None, free: bool) -> dict[str, int] | None:
             raise InputError(
                 f"--pin {printable(text, 80)}: write NAME=0 or NAME=1, with one --pin for each port. A word "
                 "takes a number, as in p=35, p=0x23 or p=0b100011; a decimal one has no leading zeros."
+                + " Only `program` takes a list of values."
+                * ("," in digits)
             )
         if parsed.setdefault(name, value) != value:
             both = " and ".join(printable(written(each), 40) for each in sorted((parsed[name], value)))

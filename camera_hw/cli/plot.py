@@ -15,7 +15,10 @@ FORMATS = ("png", "svg", "pdf")
 def plot(
     file: Annotated[
         str,
-        Argument(metavar="FILE", help="A layout, program, shots or result file, or a Braket AHS document."),
+        Argument(
+            metavar="FILE",
+            help="A layout, program, shots or result file, a folder of shots, or a Braket AHS document.",
+        ),
     ],
     output: opt.Output,
     what: Annotated[
@@ -24,7 +27,8 @@ def plot(
             "--what",
             metavar="NAME",
             help="layout, register, pulse, weights, witnesses or densities; repeatable. "
-            "By default, those that suit FILE. Or optima alone: a panel for each ground state.",
+            "By default, those that suit FILE. Or optima alone: a panel for each ground state. "
+            "Of a study: witness_rate, optimal_rate, mean_density or solutions.",
         ),
     ] = None,
     pins: Annotated[
@@ -36,7 +40,11 @@ def plot(
     ] = None,
     against: Annotated[
         str | None,
-        Option("--against", metavar="FILE", help="Another run's shots or result, to compare the weights."),
+        Option(
+            "--against",
+            metavar="FILE",
+            help="Another run's shots or result, to compare the weights; or a study's prediction.",
+        ),
     ] = None,
     as_json: opt.Json = False,
 ) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Unpack
 from typer import Argument, Exit, Option
 
 from camera_hw.cli import options as opt
-from camera_hw.cli.results import show_result, write_report
+from camera_hw.cli.results import show_result, write_report, write_table
 from camera_hw.cli.terminal import emit
 from camera_hw.errors import InputError, printable
 from camera_hw.options import Solving
@@ -31,6 +31,7 @@ def solve(
     free: opt.Free = False,
     output: opt.ResultOutput = None,
     report: opt.Report = None,
+    csv: opt.Csv = None,
     as_json: opt.Json = False,
     dimacs: Dimacs = False,
     **options: Unpack[Solving],
@@ -40,7 +41,7 @@ def solve(
 
     _check_one_style(as_json, dimacs)
     opt.keep_inputs(output, source)
-    _answer(solve(source, opt.parse_pins(pins, free), **options), output, report, as_json, dimacs)
+    _answer(solve(source, opt.parse_pins(pins, free), **options), output, report, csv, as_json, dimacs)
 
 
 @opt.taking(backend=_OR_EXACT, top=Default(None, "The top module of both circuits, or of each: spec,fast."))
@@ -50,6 +51,7 @@ def equiv(
     by_position: Annotated[bool, Option("--by-position", help="Match ports in order, not by name.")] = False,
     output: opt.ResultOutput = None,
     report: opt.Report = None,
+    csv: opt.Csv = None,
     as_json: opt.Json = False,
     dimacs: Dimacs = False,
     **options: Unpack[Solving],
@@ -59,7 +61,7 @@ def equiv(
 
     _check_one_style(as_json, dimacs)
     opt.keep_inputs(output, a, b)
-    _answer(equiv(a, b, by_position=by_position, **options), output, report, as_json, dimacs)
+    _answer(equiv(a, b, by_position=by_position, **options), output, report, csv, as_json, dimacs)
 
 
 def _check_one_style(as_json: bool, dimacs: bool) -> None:
@@ -67,9 +69,11 @@ def _check_one_style(as_json: bool, dimacs: bool) -> None:
         raise InputError("--json and --dimacs both want standard output. Give one, or save the JSON with -o.")
 
 
-def _answer(result: "Result", output: Path | None, report: Path | None, as_json: bool, dimacs: bool) -> None:
+def _answer(
+    result: "Result", output: Path | None, report: Path | None, csv: Path | None, as_json: bool, dimacs: bool
+) -> None:
     if not dimacs:
-        show_result(result, as_json=as_json, output=output, report=report)
+        show_result(result, as_json=as_json, output=output, report=report, csv=csv)
         return
     if output:
         result.save(output)
@@ -82,5 +86,6 @@ def _answer(result: "Result", output: Path | None, report: Path | None, as_json:
         literals = " ".join([*(str(k if bit else -k) for k, (_, bit) in inputs), "0"])
         lines += [f"v {line}" for line in textwrap.wrap(literals, 76, break_on_hyphens=False)]
     emit({}, "\n".join(lines), as_json=False)
+    write_table(result, csv)
     write_report(result, report)
     raise Exit(code)

@@ -7,7 +7,7 @@ from typer import Option
 
 from camera_hw.cli import options as opt
 from camera_hw.cli.terminal import emit
-from camera_hw.errors import InputError, printable
+from camera_hw.errors import InputError
 from camera_hw.options import Emulating, SourceToProgram, SourceToShots
 from camera_hw.support.keywords import Default, only
 
@@ -63,29 +63,19 @@ def tune(
 def sweep(
     source: opt.SourceArgument,
     output: opt.Output,
-    vary: Annotated[
-        list[str],
-        Option(
-            "--vary",
-            metavar="NAME=A,B,...",
-            help="Values of duration_us (µs), pitch (µm), the factors duration, rabi, light, heavy and "
-            "start, or tilt, lift, early or late.",
-        ),
-    ],
+    vary: Annotated[list[str], Option("--vary", metavar="NAME=A,B,...", help=opt.VARY)],
     pins: opt.Pins = None,
     free: opt.Free = False,
     as_json: opt.Json = False,
     **options: Unpack[SourceToShots],
 ) -> None:
-    """Score a grid of pulse parameters. Run it again with the same output file to resume."""
+    """Score a grid of pulse parameters. Run it again to resume. `program --vary` writes their programs."""
     from camera_hw.tuning.knobs import check_grid, final_levels
     from camera_hw.tuning.remarks import remarks_on
     from camera_hw.tuning.tune import sweep
 
-    grid = dict(map(_parse_values, vary))
+    grid = opt.parse_grid(vary)
     check_grid(grid, options["detuning"])
-    if len(grid) < len(vary):
-        raise InputError("A parameter is varied twice. List all its values in one --vary.")
     program, running = _prepare(source, pins, free, options)
     found = sweep(program, grid, checkpoint=output, **running)
     remarks = remarks_on(program, [trial.settings for trial in found.trials], final_levels(program))
@@ -115,13 +105,3 @@ def _prepare(
     running = only(Emulating, options)
     check_options(**running)
     return program_for(source, opt.parse_pins(pins, free), **only(SourceToProgram, options)), running
-
-
-def _parse_values(text: str) -> tuple[str, list[float]]:
-    name, _, values = text.partition("=")
-    try:
-        return name.strip(), [float(value) for value in values.split(",")]
-    except ValueError:
-        raise InputError(
-            f"--vary {printable(text, 80)}: write a name and numbers, as in rabi=0.8,1."
-        ) from None

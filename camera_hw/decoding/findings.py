@@ -12,7 +12,7 @@ from camera_hw.decoding.readout import optimal_before_readout
 from camera_hw.decoding.repair import repair_report
 from camera_hw.decoding.result import Anchors, Counts, Forecast, Loading, Rate, Result, Task, WeightBin
 from camera_hw.decoding.samples import Samples
-from camera_hw.decoding.statistics import budget, luck, rate, sharing
+from camera_hw.decoding.statistics import budget, luck, mean_density, rate, sharing
 from camera_hw.decoding.witnesses import commonest, rarest, tally
 from camera_hw.device.profile import Noise, load_device
 from camera_hw.program.model import Program
@@ -21,7 +21,7 @@ from camera_hw.shots.model import Shots
 
 
 def result_of(shots: Shots, repair: bool) -> Result:
-    kept = _post_select(shots)
+    kept = post_select(shots)
     counts, densities = kept.statistics(0, len(shots.rydberg), shots.failed)
     lack = "circuit" if shots.bare else "program"
     fields: dict[str, Any] = {
@@ -40,11 +40,16 @@ def result_of(shots: Shots, repair: bool) -> Result:
         fields["notes"] += tuple(chosen_notes(shots.program))
     else:
         fields |= {"counts": commonest(kept.bits), "bare": shots.bare}
+        fields["mean_density"] = mean_density(kept.bits, shots.filling, kept.realisation)
+    if program := shots.program or shots.bare:
+        fields["varied"] = program.varied
+    if not fields["paid_shots"] and "status" in shots.details:
+        fields["reason"] = f"it is {shots.details['status']}, and has given no shots"
     return Result(source=shots.source, rehearsal=shots.rehearsal, details=shots.details, **fields)
 
 
 @dataclass(frozen=True)
-class _Loaded:
+class Loaded:
     """The loaded samples, as booleans of shape (samples, sites of one copy), and each one's paid shot."""
 
     bits: np.ndarray
@@ -71,7 +76,7 @@ class _Loaded:
         return rate(int(hits.sum()), len(hits), sharing(hits, self.realisation))
 
 
-def _post_select(shots: Shots) -> _Loaded:
+def post_select(shots: Shots) -> Loaded:
     copies = shots.program.copies if shots.program else 1
     sites = len(shots.filling) // copies
     bits = shots.rydberg_array().reshape(-1, sites)
@@ -84,10 +89,10 @@ def _post_select(shots: Shots) -> _Loaded:
     query = shots.program.query if shots.program else None
     samples = Samples.of(query, bits[:, : len(query.atoms)]) if query else None  # anchors come last
     realisation = np.array(shots.realisation)[loaded] if shots.realisation else None
-    return _Loaded(bits, np.flatnonzero(loaded) // copies, copies, samples, realisation)
+    return Loaded(bits, np.flatnonzero(loaded) // copies, copies, samples, realisation)
 
 
-def _tasks(shots: Shots, kept: _Loaded) -> list[Task]:
+def _tasks(shots: Shots, kept: Loaded) -> list[Task]:
     """The parts that `merge_shots` recorded."""
     tasks, first = [], 0
     try:
@@ -100,29 +105,30 @@ def _tasks(shots: Shots, kept: _Loaded) -> list[Task]:
     return tasks if first == len(shots.rydberg) else []
 
 
-def _findings(program: Program, samples: Samples, kept: _Loaded, paid: int, repair: bool) -> dict[str, Any]:
+def verdict_of(hits: int, loaded: int, witness_rate: Rate | None) -> dict[str, Any]:
+    if not witness_rate:
+        reason = "no shot was fully loaded"
+    elif hits:
+        reason = f"{hits} of {loaded} loaded samples meet the pins, checked on the circuit"
+    else:
+        reason = (
+            f"no witness in {loaded} loaded samples, so this run's witness rate is below "
+            f"{100 * witness_rate.high:.2g}% (95% confidence); samples cannot prove unsat"
+        )
+    return {"verdict": "sat" if hits else "unknown", "reason": reason, "witness_rate": witness_rate}
+
+
+def _findings(program: Program, samples: Samples, kept: Loaded, paid: int, repair: bool) -> dict[str, Any]:
     circuit, hits = program.layout.circuit, int(samples.witness.sum())
     rows = samples.input_rows(samples.witness)
     witnesses, distinct = tally(circuit, rows)
     shared = sharing(samples.witness, kept.realisation)
     witness_rate = rate(hits, samples.count, shared)
     lucky_shots = int(np.count_nonzero(np.bincount(kept.shot[samples.witness])))
-    if not witness_rate:
-        reason = "no shot was fully loaded"
-    elif hits:
-        reason = f"{hits} of {samples.count} loaded samples meet the pins, checked on the circuit"
-    else:
-        reason = (
-            f"no witness in {samples.count} loaded samples, so this run's witness rate is below "
-            f"{100 * witness_rate.high:.2g}% (95% confidence); samples cannot prove unsat"
-        )
-    fields: dict[str, Any] = {
-        "verdict": "sat" if hits else "unknown",
-        "reason": reason,
+    fields = verdict_of(hits, samples.count, witness_rate) | {
         "witnesses": witnesses,
         "distinct_witnesses": distinct,
         "copies": program.copies,
-        "witness_rate": witness_rate,
         "optimal_rate": kept.rate(samples.optimal),
         "effective_samples": shared.worth * samples.count if shared.worth < 1 else None,
         "random_rate": luck(samples.query),

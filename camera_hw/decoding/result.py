@@ -14,6 +14,7 @@ from camera_hw.support.display import Displayed
 from camera_hw.support.saved import Saved, Value
 
 Verdict = Literal["sat", "unsat", "unknown"]
+RATES = ("witness_rate", "optimal_rate", "mean_density")  # those that the programs of a study are compared by
 
 
 class Witness(PortValues):
@@ -142,10 +143,11 @@ class Result(Displayed, Saved):
     several. `estimated_optimal_rate` is the optimal share before readout errors. `best_shot` holds the
     layout's excited atoms in the best sample. `layout` is set only where there is
     no `program` to hold it. Where there is no circuit, `bare` is the program if it is known, and
-    `counts` holds the commonest loaded shots, with 1 for Rydberg.
+    `counts` holds the commonest loaded shots, with 1 for Rydberg. The result of several programs holds
+    each one's in `runs`, and pools them if they ask the same question.
     """
 
-    VERSION: ClassVar[int] = 3
+    VERSION: ClassVar[int] = 4
 
     kind: Literal["result"] = "result"
     verdict: Verdict
@@ -172,6 +174,7 @@ class Result(Displayed, Saved):
     best_shot: tuple[int, ...] | None = None
     histogram: tuple[WeightBin, ...] = ()
     densities: tuple[float, ...] = ()
+    mean_density: Rate | None = None
     counts: dict[str, int] = {}  # noqa: RUF012 (pydantic copies it)
     tasks: tuple[Task, ...] = ()
     circuit: str | None = None
@@ -180,12 +183,53 @@ class Result(Displayed, Saved):
     rehearsal: bool = False
     details: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
     notes: tuple[str, ...] = ()
+    varied: dict[str, str | int | float] = {}  # noqa: RUF012 (pydantic copies it)
+    predicted: "Result | None" = None
+    runs: "tuple[Result, ...]" = ()
     program: Program | None = None
     bare: BareProgram | None = None
     layout: Layout | None = None
 
     def __str__(self) -> str:
-        return f"{self.verdict}{' (rehearsal)' * self.rehearsal}: {self.reason}"
+        return f"{self.heading}{' (rehearsal)' * self.rehearsal}: {self.reason}"
+
+    @property
+    def heading(self) -> str:
+        """The verdict, unless there was no one question for it to answer."""
+        if self.runs and self.pins is None:
+            return f"{len(self.runs)} programs"
+        return "counts" if self.bare else self.verdict
+
+    def expected(self, name: str) -> Rate | None:
+        """The `predicted` value of a rate, with the interval of a real run if that is known."""
+        other = self.predicted
+        return getattr(other.forecast, name, None) or getattr(other, name) if other else None
+
+    def table(self) -> list[dict[str, Any]]:
+        """A row for each program, with what was varied and each rate's interval. pandas takes it as it is."""
+        runs = self.runs or (self,)
+        rows = [{"program": number} | run._figures() for number, run in enumerate(runs, 1)]
+        figures = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+        varied = dict.fromkeys(name for run in runs for name in run.varied)
+        return [
+            {"program": row["program"]}
+            | {"varied " * (name in row) + name: run.varied.get(name) for name in varied}
+            | {name: row[name] for name in figures}
+            for run, row in zip(runs, rows, strict=True)
+        ]
+
+    def _figures(self) -> dict[str, Any]:
+        row: dict[str, Any] = {
+            "status": self.details.get("status"),
+            "verdict": None if self.pins is None else self.verdict,
+            "shots": self.paid_shots,
+            "loaded": self.shots.loaded,
+        }
+        rates = {name: getattr(self, name) for name in (*RATES, "random_rate")}
+        for name, rate in (rates | {f"predicted_{name}": self.expected(name) for name in RATES}).items():
+            row |= {name: rate and rate.value, f"{name}_low": rate and rate.low}
+            row |= {f"{name}_high": rate and rate.high}
+        return row
 
     @classmethod
     def from_document(cls, document: Any, source: str) -> Self:

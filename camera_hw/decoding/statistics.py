@@ -32,15 +32,33 @@ def sharing(hit: np.ndarray, realisation: np.ndarray | None) -> Sharing:
     if realisation is None:
         return Sharing()
     _, group, sizes = np.unique(realisation, return_inverse=True, return_counts=True)
-    samples, groups = len(hit), len(sizes)
+    return _sharing(np.bincount(group, hit), sizes)
+
+
+def mean_density(bits: np.ndarray, filling: str, realisation: np.ndarray | None) -> Rate | None:
+    """The Rydberg share of all atoms in booleans [shot, site]. The atoms of one shot are not independent."""
+    atoms = filling.count("1")
+    if not len(bits) or not atoms:
+        return None
+    group = np.arange(len(bits)) if realisation is None else np.unique(realisation, return_inverse=True)[1]
+    excited = np.count_nonzero(
+        bits if "0" not in filling else bits[:, np.array(list(filling)) == "1"], axis=1
+    )
+    shared = _sharing(np.bincount(group, excited), atoms * np.bincount(group))
+    return rate(int(excited.sum()), atoms * len(bits), shared)
+
+
+def _sharing(hits: np.ndarray, sizes: np.ndarray) -> Sharing:
+    """From the hits and the samples in each group."""
+    samples, groups = int(sizes.sum()), len(sizes)
     if groups == samples:
         return Sharing()
-    share, draws = float(hit.mean()), samples**2 / float(np.square(sizes, dtype=float).sum())
+    share, draws = float(hits.sum()) / samples, samples**2 / float(np.square(sizes, dtype=float).sum())
     if groups == 1 or share in (0, 1):  # no scatter to go by, so each realisation counts once
         return Sharing(draws / samples, draws)
     from scipy.special import stdtrit
 
-    scatter = np.square(np.bincount(group, hit) - share * sizes).sum() * groups / (groups - 1)
+    scatter = np.square(hits - share * sizes).sum() * groups / (groups - 1)
     inflation = max(1, scatter / (samples * share * (1 - share)))
     doubt = (stdtrit(groups - 1, 1 - ALPHA / 2) / stdtrit(samples - 1, 1 - ALPHA / 2)) ** 2
     return Sharing(max(draws / samples, float(1 / (inflation * doubt))), draws)

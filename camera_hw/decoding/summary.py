@@ -6,8 +6,9 @@ from itertools import islice
 from camera_hw.circuit.miter import spelled
 from camera_hw.circuit.words import Words, assignment
 from camera_hw.decoding.propagation import inputs_left, no_search
-from camera_hw.decoding.result import Counts, Equivalence, Rate, Result, Witness
+from camera_hw.decoding.result import RATES, Counts, Equivalence, Rate, Result, Witness
 from camera_hw.errors import printable
+from camera_hw.program.several import as_text, gathered, label_of
 
 _ROWS = 16
 _PORTS = 24
@@ -26,10 +27,23 @@ def summary(result: Result) -> str:
         lines += ["", *aligned([("inputs", inputs), ("A gives", ours), ("B gives", theirs)])]
     elif result.witnesses:
         lines += ["", *_table(result.witnesses, result.distinct_witnesses, bool(result.paid_shots))]
+    if result.runs:
+        lines += ["", *_compared(result)]
     lines += ["", *aligned(list(_facts(result)))]
-    doubts = no_search(result.propagation) if result.propagation and result.source != "simplification" else []
+    doubts = gathered([_doubts(run) for run in result.runs or [result]])
     lines += [f"Note: {note}" for note in (*doubts, *result.notes)]
     return "\n".join(map(printable, lines))
+
+
+def _doubts(result: Result) -> list[str]:
+    return no_search(result.propagation) if result.propagation and result.source != "simplification" else []
+
+
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table, without the columns that have nothing under their heading."""
+    kept = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    widths = [max(map(len, column)) for column in kept]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*kept, strict=True)]
 
 
 def aligned(facts: Sequence[tuple[str, str]]) -> list[str]:
@@ -43,14 +57,15 @@ def listing(witness: Witness, sampled: bool) -> str:
 
 
 def _words(result: Result) -> Words:
-    layout = result.program.layout if result.program else result.layout
+    first = result.runs[0] if result.runs else result
+    layout = first.program.layout if first.program else first.layout
     return layout.circuit.words if layout else {}
 
 
 def _headline(result: Result) -> str:
     if isinstance(result, Equivalence):
         return {True: "EQUIVALENT", False: "NOT EQUIVALENT", None: "UNKNOWN"}[result.equivalent]
-    return result.verdict.upper()
+    return result.heading.upper()
 
 
 def _table(witnesses: Sequence[Witness], distinct: int | None, sampled: bool) -> list[str]:
@@ -80,6 +95,42 @@ def _table(witnesses: Sequence[Witness], distinct: int | None, sampled: bool) ->
     return lines
 
 
+def _compared(result: Result) -> list[str]:
+    """A line for each program, with its prediction below it."""
+    names = list(dict.fromkeys(name for run in result.runs for name in run.varied))
+    pooled = result.pins is not None
+    heads = ["loaded", "witnesses", "optimal", "density", "by luck", "after repair", "commonest witness", ""]
+    rows = [["", *(printable(name, 24) for name in names), *heads]]
+    for number, run in enumerate(result.runs, 1):
+        varied = [as_text(run.varied.get(name, "")) for name in names]
+        rates = [_cell(getattr(run, name)) for name in RATES]
+        repair = run.repair and f"{run.repair.witness} witnesses; control {run.repair.random_witness}"
+        found = printable(spelled(run.witnesses[0])[0], 60) if run.witnesses else ""
+        status = printable(run.details.get("status", "COMPLETED"), 20).removeprefix("COMPLETED")
+        more = ["" if pooled else _cell(run.random_rate), repair or "", found, status]
+        rows.append([str(number), *varied, str(run.shots.loaded), *rates, *more])
+        if run.predicted:
+            rates = [_cell(run.expected(name)) for name in RATES]
+            rows.append(["", *[""] * len(names), "predicted", *rates, *[""] * len(more)])
+    return columns(rows)
+
+
+def _cell(rate: Rate | None) -> str:
+    return percent(rate) if rate else ""
+
+
+def how_predicted(result: Result) -> str | None:
+    """What the intervals of the predictions in a result mean. None if it has none."""
+    kinds = [_kind_of(run.predicted) for run in result.runs or [result] if run.predicted]
+    return "; or ".join(dict.fromkeys(kinds)) or None
+
+
+def _kind_of(emulated: Result) -> str:
+    if emulated.forecast:
+        return "90% for a real run of the emulated size"
+    return f"95% for the emulation, with{'' if emulated.details.get('noise') else 'out'} noise"
+
+
 def _facts(result: Result) -> Iterator[tuple[str, str]]:
     if result.pins is not None:
         words = _words(result)
@@ -87,6 +138,10 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "query", f"{result.circuit}, {pins or 'every port free'}"
         if spans := [f"{name} is {ports[-1]}…{ports[0]}" for name, ports in words.items() if ports[1:]]:
             yield "words", printable(", ".join(spans), 200)
+    if result.varied:
+        yield "varied", label_of(result.varied)
+    if result.runs and result.pins is not None:
+        yield "pooled", f"{len(result.runs)} programs"
     spread = result.propagation
     if spread and spread.used and not (result.verdict == "unsat" and result.source == "simplification"):
         yield "propagation", inputs_left(spread)
@@ -104,10 +159,8 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "independent", f"{counts.independent}, {_percent(counts.independent / counts.loaded)}"
         estimate = result.estimated_optimal_rate
         before = f"; before readout errors, estimated: {percent(estimate)}" if estimate else ""
-        yield (
-            "optimal",
-            f"{counts.optimal}, {percent(result.optimal_rate)}, at weight {result.target_weight}{before}",
-        )
+        weight = f", at weight {result.target_weight}" * (result.target_weight is not None)
+        yield "optimal", f"{counts.optimal}, {percent(result.optimal_rate)}{weight}{before}"
         yield "witnesses", f"{counts.witness}, {percent(result.witness_rate)}"
         if forecast := result.forecast:
             yield (
@@ -129,6 +182,12 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     elif result.densities:
         shown = " ".join(f"{density:.2f}" for density in result.densities[:_DENSITIES])
         yield "densities", shown + " … (--json lists all)" * (len(result.densities) > _DENSITIES)
+    if kind := how_predicted(result):
+        names = zip(("witnesses", "optimal", "density"), map(result.expected, RATES), strict=True)
+        yield (
+            "predicted",
+            "".join(f"{name} {percent(rate)}; " for name, rate in names if rate) + f"intervals: {kind}",
+        )
     for rank, (state, count) in enumerate(islice(result.counts.items(), _STATES)):
         share = _percent(count / max(counts.loaded, 1))
         yield "" if rank else "commonest", f"{printable(state, 80)}  {count}, {share}"

@@ -10,7 +10,7 @@ from typing import Any
 from camera_hw.device.profile import load_device
 from camera_hw.errors import InputError, RunError, printable
 from camera_hw.jobs.aws.address import Address, parse_addresses
-from camera_hw.jobs.aws.client import JOB_TAG, Aws
+from camera_hw.jobs.aws.client import JOB_TAG, TASK_TAG, Aws
 from camera_hw.jobs.aws.connect import connect, reconnect
 from camera_hw.jobs.aws.errors import ServiceError
 from camera_hw.jobs.aws.results import read_results, results_key
@@ -116,8 +116,8 @@ def _fetch(
     name, broke_off = str(place), task.get("status", _DONE) != _DONE
     try:
         if program is None:
-            job = job or _owner(jobs, task, read_results(data, None, name))
-            program = Record(job).program() if job else None
+            job, index = (job, index) if job else _owner(jobs, task, read_results(data, None, name))
+            program = Record(job).program_of(index) if job else None
         shots = read_results(data, program, name)
     except InputError as error:
         if broke_off:
@@ -168,10 +168,14 @@ def _stored_task(place: Address, jobs: list[Job]) -> tuple[Job | None, int]:
     return None, 0
 
 
-def _owner(jobs: list[Job], task: dict[str, Any], shots: Shots) -> Job | None:
-    """The stored job of a task whose ARN the store never heard, or whose results were copied elsewhere."""
-    tag, arn = task.get("tags", {}).get(JOB_TAG), shots.details.get("id", "")
-    return next((job for job in jobs if job.id == tag or arn in (own.arn for own in job.tasks)), None)
+def _owner(jobs: list[Job], task: dict[str, Any], shots: Shots) -> tuple[Job | None, int]:
+    """The stored task whose ARN the store never heard, or whose results were copied elsewhere."""
+    token, arn = task.get("tags", {}).get(TASK_TAG), shots.details.get("id", "")
+    for job in jobs:
+        for index, own in enumerate(job.tasks):
+            if own.token == token or own.arn == arn:
+                return job, index
+    return None, 0
 
 
 @contextmanager

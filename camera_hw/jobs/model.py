@@ -1,10 +1,11 @@
 """A job as the store records it: where it goes, and what is known of each of its tasks."""
 
 from datetime import UTC, datetime, timedelta
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AwareDatetime, Field, NonNegativeFloat, PositiveInt
+from pydantic import AwareDatetime, Field, NonNegativeFloat, NonNegativeInt, PositiveInt, model_validator
 
+from camera_hw.program.several import label_of
 from camera_hw.support.saved import Saved, Value
 
 JOB_ID = r"[a-z0-9][a-z0-9-]{0,63}"
@@ -24,10 +25,12 @@ class Task(Value):
 
     `doubt_since` is the time of a request whose outcome is unknown. `collected` says that the results
     are in the store, or that there are none. `twins` are further tasks that carry the same tag.
+    `program` is the place of its program in the job's list, from 0.
     """
 
     token: str
     shots: PositiveInt
+    program: NonNegativeInt = 0
     status: str = UNSENT
     arn: str | None = None
     doubt_since: AwareDatetime | None = None
@@ -58,7 +61,7 @@ class Route(Value):
 
 
 class Options(Value):
-    """What every task of a job is sent with."""
+    """What every task of a job is sent with. `experimental` is whether any of them opts in."""
 
     bucket: str
     prefix: str
@@ -67,12 +70,22 @@ class Options(Value):
     experimental: bool
 
 
+class Member(Value):
+    """One of a job's several programs: what sets it apart, and whether its tasks opt in."""
+
+    varied: dict[str, str | int | float]
+    fingerprint: str
+    experimental: bool
+
+
 class Job(Saved):
-    """A confirmed submission. `fingerprint` identifies its program, and `name` is the circuit's or file's.
+    """A confirmed submission. `fingerprint` identifies its programs, and `name` is the circuit's or file's.
 
     `acknowledged` is set once the user has been given the job, so that repeating the submission means
-    a new one.
+    a new one. `programs` is empty in a job of one program.
     """
+
+    VERSION: ClassVar[int] = 2
 
     kind: Literal["job"] = "job"
     id: Annotated[str, Field(pattern=f"^{JOB_ID}$")]
@@ -83,9 +96,27 @@ class Job(Saved):
     route: Route
     options: Options
     profile: str | None = None
+    programs: tuple[Member, ...] = ()
     tasks: Annotated[tuple[Task, ...], Field(min_length=1)]
     acknowledged: bool = False
     cancelled: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if {task.program for task in self.tasks} != set(range(self.program_count)):
+            raise ValueError("the tasks are not those of the job's programs")
+        return self
+
+    @property
+    def program_count(self) -> int:
+        return len(self.programs) or 1
+
+    def parts(self) -> list[Self]:
+        """The job as it would be with only one program's tasks, for each program."""
+        tasks: list[list[Task]] = [[] for _ in range(self.program_count)]
+        for task in self.tasks:
+            tasks[task.program].append(task)
+        return [self.model_copy(update={"tasks": tuple(own)}) for own in tasks]
 
     @property
     def rehearsal(self) -> bool:
@@ -127,9 +158,17 @@ class Job(Saved):
     @property
     def notes(self) -> tuple[str, ...]:
         """What went wrong with each task, in the service's own words."""
+        return self.notes_on(None)
+
+    def notes_on(self, program: int | None) -> tuple[str, ...]:
+        """The notes that concern one program, or any."""
         notes = []
         for number, task in enumerate(self.tasks, 1):
+            if program not in (None, task.program):
+                continue
             label = f"Task {number} of {len(self.tasks)}"
+            if self.programs and program is None:
+                label += f" ({label_of(self.programs[task.program].varied)})"
             as_asked = task.status == "COMPLETED" or (self.cancelled and task.status == "CANCELLED")
             if task.reason or (task.status in _FINAL and not as_asked):
                 notes.append(f"{label} is {task.status}: {task.reason or 'Braket gave no reason.'}")
@@ -151,4 +190,5 @@ class Job(Saved):
     def __str__(self) -> str:
         label = "Rehearsed job" if self.rehearsal else "Job"
         tasks = f"{len(self.tasks)} task{'s' * (len(self.tasks) > 1)}"
-        return f"{label} {self.id}: {self.status}, {self.shots} shots in {tasks}."
+        programs = f", for {len(self.programs)} programs" * bool(self.programs)
+        return f"{label} {self.id}: {self.status}, {self.shots} shots in {tasks}{programs}."

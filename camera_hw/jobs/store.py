@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,12 @@ from filelock import FileLock, Timeout
 from platformdirs import user_data_dir
 
 from camera_hw.errors import CameraError, InputError, RunError, printable, warn
+from camera_hw.jobs.fingerprint import fingerprint, joint
 from camera_hw.jobs.model import JOB_ID, UNSENT, Job
 from camera_hw.program.bare import AnyProgram, as_program
+from camera_hw.program.several import as_programs
 from camera_hw.support.files import write_atomic
+from camera_hw.support.folders import is_folder, numbered
 
 
 class BusyError(RunError):
@@ -49,20 +52,24 @@ class Record:
     def __init__(self, job: Job) -> None:
         self.job = job
         self.folder = home() / "jobs" / job.id
+        self._programs: dict[int, AnyProgram] = {}
 
     @classmethod
     def open(cls, job: Job | str) -> "Record":
+        """A job, or its id. A folder of programs stands for the newest job that they were submitted as."""
         name = job.id if isinstance(job, Job) else job
-        if not (isinstance(name, str) and re.fullmatch(JOB_ID, name) and name in _names()):
-            raise InputError(
-                f"There is no job {printable(name, 80)} in {home()}. `camera-hw jobs` lists them."
-            )
-        return cls(_read(home() / "jobs" / name))
+        if isinstance(name, str) and re.fullmatch(JOB_ID, name) and name in _names():
+            return cls(_read(home() / "jobs" / name))
+        if is_folder(name):
+            return cls(_newest_of(name))
+        raise InputError(f"There is no job {printable(name, 80)} in {home()}. `camera-hw jobs` lists them.")
 
     @contextmanager
-    def created(self, program: AnyProgram) -> Iterator[None]:
+    def created(self, programs: Sequence[AnyProgram]) -> Iterator[None]:
         """Put a new job on disk, and show for the length of the block that its submitter is alive."""
-        keep(self.folder / "program.json", program.model_dump_json() + "\n")
+        for path, program in zip(self._program_paths(), programs, strict=True):
+            keep(path, program.model_dump_json() + "\n")
+        self._programs = dict(enumerate(programs))
         with self._lock("submitter.lock", 60):
             self.change()  # job.json comes last: a folder without it is no job, and has sent nothing
             yield
@@ -111,8 +118,21 @@ class Record:
         self.job = _read(self.folder)
         return self.job.cancelled
 
-    def program(self) -> AnyProgram:
-        return as_program(self.folder / "program.json")
+    def program(self, place: int = 0) -> AnyProgram:
+        if place not in self._programs:
+            self._programs[place] = as_program(self._program_paths()[place])
+        return self._programs[place]
+
+    def programs(self) -> list[AnyProgram]:
+        return [self.program(place) for place in range(self.job.program_count)]
+
+    def program_of(self, index: int) -> AnyProgram:
+        """That of a task."""
+        return self.program(self.job.tasks[index].program)
+
+    def _program_paths(self) -> list[Path]:
+        several = len(self.job.programs)
+        return numbered(self.folder / "programs", several) if several else [self.folder / "program.json"]
 
     def results_path(self, index: int) -> Path:
         return self.folder / f"results-{index + 1}.json"
@@ -140,6 +160,22 @@ def list_jobs() -> list[Job]:
         except CameraError as error:
             warn(f"Job {name} is left out: {error}")
     return sorted(jobs, key=lambda job: job.created)
+
+
+def _newest_of(folder: str) -> Job:
+    try:
+        wanted = joint([fingerprint(program) for program in as_programs(folder)])
+    except InputError as error:
+        raise InputError(f"There is no job {folder}, and that is no folder of programs: {error}") from None
+    if not (jobs := [job for job in list_jobs() if job.fingerprint == wanted]):
+        raise InputError(
+            f"There is no job of just the programs that {folder} now holds. Submit the folder first, or give "
+            "an id: `camera-hw jobs` lists them."
+        )
+    if len(jobs) > 1:
+        newest = f"{jobs[-1].id}, of {jobs[-1].created:%Y-%m-%d %H:%M} UTC"
+        warn(f"The programs in {folder} were submitted {len(jobs)} times. The newest job is taken: {newest}.")
+    return jobs[-1]
 
 
 def _names() -> list[str]:

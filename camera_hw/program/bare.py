@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -25,13 +25,17 @@ class BareProgram(Displayed, Saved):
     """A Braket AHS document on a device. Its shots decode to counts and densities.
 
     `checked` is False when the device's limits were waived, which hardware submission never honours.
+    `varied` is what sets the program apart from the others of a study.
     """
+
+    VERSION: ClassVar[int] = 2
 
     kind: Literal["bare-program"] = "bare-program"
     name: str
     ahs: dict[str, Any]
     device: Device
     checked: bool = True
+    varied: dict[str, str | int | float] = {}  # noqa: RUF012 (pydantic copies it)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,7 +1,7 @@
 """Braket's and Bloqade's own program objects as AHS documents. A vendor is imported only for its objects."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -18,8 +18,20 @@ def is_vendors(source: object) -> bool:
     return any(kind.__module__.partition(".")[0] in ("braket", "bloqade") for kind in type(source).__mro__)
 
 
-def document_of(source: Any, device: Device, rounded: bool) -> Any:
-    """Bloqade rounds a program to the device's grids when it submits, so with `rounded` this does too."""
+def batch_of(source: Any) -> list[dict[str, Any]]:
+    """The values that `batch_assign` gives to each program, if this is a Bloqade batch of several."""
+    try:
+        batch = source.parse().params.batch_params if is_vendors(source) else []
+    except Exception:  # not Bloqade's, or unfinished, which `document_of` explains
+        return []
+    return list(batch) if len(batch) > 1 else []
+
+
+def document_of(source: Any, device: Device, rounded: bool, values: Mapping[str, Any] | None = None) -> Any:
+    """Bloqade rounds a program to the device's grids when it submits, so with `rounded` this does too.
+
+    `values` picks one program of a batch.
+    """
     vendors = is_vendors(source)
     if vendors and hasattr(source, "register") and hasattr(source, "to_ir"):
         try:
@@ -28,8 +40,13 @@ def document_of(source: Any, device: Device, rounded: bool) -> Any:
             raise InputError(f"Braket cannot write this program: {_one_line(error)}.") from None
     if vendors and (hasattr(source, "braketSchemaHeader") or hasattr(source, "effective_hamiltonian")):
         return json.loads(source.json())
+    if values is None and (batch := batch_of(source)):
+        raise InputError(
+            f"This Bloqade program is a batch of {len(batch)}, which only `run`, `quote` and `submit` take. "
+            "Use `assign` to give one."
+        )
     if vendors and hasattr(source, "parse"):
-        pulse = _from_bloqade(source, device)
+        pulse = _from_bloqade(source, device, values)
         return (_on_grids(pulse, device.as_stated()) if rounded else pulse).to_ahs()
     raise InputError(
         "`program` must be a Program, an AHS document, a path, or a Braket AHS or Bloqade program, not "
@@ -38,7 +55,7 @@ def document_of(source: Any, device: Device, rounded: bool) -> Any:
     )
 
 
-def _from_bloqade(source: Any, device: Device) -> Hamiltonian:
+def _from_bloqade(source: Any, device: Device, values: Mapping[str, Any] | None) -> Hamiltonian:
     """The passes that Bloqade itself takes on the way to hardware."""
     from bloqade.analog.compiler.passes import hardware
     from bloqade.analog.ir import ParallelRegister
@@ -47,9 +64,8 @@ def _from_bloqade(source: Any, device: Device) -> Hamiltonian:
         routine = source.parse()
         if names := routine.params.arg_names:
             raise ValueError(f"it leaves {', '.join(names)} to `args`. Give each a value with `assign`")
-        if len(batch := routine.params.batch_assignments()) > 1:
-            raise ValueError(f"it is a batch of {len(batch)}. Use `assign`, and give them one at a time")
-        circuit, _ = hardware.assign_circuit(routine.circuit, batch[0] | routine.params.static_params)
+        assigned = {**(values or routine.params.batch_assignments()[0]), **routine.params.static_params}
+        circuit, _ = hardware.assign_circuit(routine.circuit, assigned)
         channels = hardware.analyze_channels(circuit)
         circuit = hardware.canonicalize_circuit(circuit, channels)
         hardware.validate_waveforms(channels, circuit)

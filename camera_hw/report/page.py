@@ -9,6 +9,8 @@ from datetime import UTC, datetime
 from importlib import metadata
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from camera_hw.backends.options import BACKENDS
 from camera_hw.circuit.words import assignment
 from camera_hw.decoding.result import Result
@@ -18,6 +20,7 @@ from camera_hw.layout.model import Layout
 from camera_hw.program.bare import AnyProgram
 from camera_hw.report.plot import figure_of
 from camera_hw.report.scene import Scene, scene_of
+from camera_hw.report.study import study_figure, study_pictures
 from camera_hw.report.style import REHEARSAL, render
 from camera_hw.support.arguments import typed
 from camera_hw.support.files import PathLike, write_atomic
@@ -81,7 +84,9 @@ def save_report(result: Result, path: PathLike, *, command: Sequence[str] | None
     subject = result.bare.name if result.bare else result.circuit
     title = _text(f"camera_hw report: {subject}" if subject else "camera_hw report", 120)
     headline, _, evidence = summary(result).partition("\n\n")
-    pictures = [f"<figure>{_image(scene, [name])}</figure>" for name in _ORDER if name in scene.pictures]
+    images = [_image(scene, [name]) for name in _ORDER if name in scene.pictures]
+    images += [_tag(study_figure(result, [name]), [name]) for name in study_pictures(result)]
+    pictures = [f"<figure>{image}</figure>" for image in images]
     parts = [
         _HEAD,
         f"<title>{'REHEARSAL: ' * result.rehearsal}{title}</title>",
@@ -102,6 +107,8 @@ def save_report(result: Result, path: PathLike, *, command: Sequence[str] | None
 def notebook_html(value: Layout | AnyProgram | Result) -> str:
     scene = scene_of(value)
     text = summary(value) if isinstance(value, Result) else str(value)
+    if isinstance(value, Result) and (names := study_pictures(value)):
+        return _block(text) + _tag(study_figure(value), names, dpi=110)
     return _block(text) + (_image(scene, scene.suited, stored=True) if scene.suited else "")
 
 
@@ -135,9 +142,13 @@ def _data(kind: str, content: bytes) -> str:
 
 def _image(scene: Scene, names: Sequence[str], stored: bool = False) -> str:
     """A picture that is `stored` in a notebook is a small PNG, since not every viewer of those shows SVG."""
-    figure = figure_of(scene, names)
-    if stored or ("layout" in names and scene.query and len(scene.query.layout.atoms) > _VECTOR_ATOMS):
-        source = _data("image/png", render(figure, "png", dpi=110 if stored else 200))
+    large = "layout" in names and scene.query and len(scene.query.layout.atoms) > _VECTOR_ATOMS
+    return _tag(figure_of(scene, names), names, dpi=110 if stored else 200 if large else None)
+
+
+def _tag(figure: Figure, names: Sequence[str], dpi: int | None = None) -> str:
+    if dpi:
+        source = _data("image/png", render(figure, "png", dpi=dpi))
     else:
         source = _data("image/svg+xml", render(figure, "svg"))
     described = _text(" ".join([", ".join(names) + ":", *figure.axes[0].get_title("left").split("\n")]))
@@ -208,6 +219,9 @@ def _settings(scene: Scene, result: Result) -> Iterator[tuple[str, str]]:
             "Program",
             listed(named | program.model_dump(include={"copies", "pitch", "detuning", "checked"}) | rare),
         )
+    for number, run in enumerate(result.runs, 1):
+        seed = {"seed": run.details.get("seed")}
+        yield f"Program {number}", "; ".join(filter(None, [str(run.program or run.bare or ""), listed(seed)]))
     if scene.bare:
         yield "Program", str(scene.bare)
     yield "Run", listed({"source": result.source, "shots": result.paid_shots or None} | result.details)

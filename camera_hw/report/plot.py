@@ -7,12 +7,16 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from camera_hw.decoding.decode import prediction
+from camera_hw.decoding.predicted import beside
+from camera_hw.decoding.result import Result
 from camera_hw.errors import InputError, printable
 from camera_hw.report.counts import draw_densities, draw_weights, draw_witnesses
 from camera_hw.report.gallery import gallery_figure
 from camera_hw.report.lattice import draw_layout, layout_size
 from camera_hw.report.physics import draw_pulse, draw_register
-from camera_hw.report.scene import Scene, scene_of
+from camera_hw.report.scene import Scene, drawable_of, scene_of
+from camera_hw.report.study import study_figure
 from camera_hw.report.style import Picture
 
 _SAMPLES = "loaded shots and their program"
@@ -45,11 +49,19 @@ def plot(
     picks one of some shots, from 0, to show on the layout in place of the best. `against` is another run's
     shots or result, or its file, whose weights are drawn hatched beside the source's. `what="optima"` stands
     alone: it draws the graph's maximum-weight independent sets, up to 16, each in a panel.
+    A study's pictures are witness_rate, optimal_rate, mean_density and solutions, and `against` is its
+    prediction.
     """
     if type(source).__name__ == "Fit":  # by name, which spares other pictures the emulator's import
         from camera_hw.report.fit import fit_figure
 
         return fit_figure(source, ax)
+    source = drawable_of(source)
+    if isinstance(source, Result) and source.runs:
+        if pins is not None or shot is not None:
+            raise InputError("A study takes no pins and no shot. Draw one of its programs, or its shots.")
+        source = beside(source, emulated) if (emulated := prediction(against)) else source
+        return study_figure(source, [what] if isinstance(what, str) else what, ax)
     scene = scene_of(source, pins=pins, shot=shot)
     if what is None and against is not None:
         names = ["weights"]

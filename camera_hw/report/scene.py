@@ -20,6 +20,7 @@ from camera_hw.program.model import Program
 from camera_hw.program.vendor_objects import is_vendors
 from camera_hw.shots.model import Shots
 from camera_hw.support.files import PathLike, read_text
+from camera_hw.support.folders import is_folder
 
 Drawable = Layout | Program | BareProgram | Shots | Result
 
@@ -88,7 +89,7 @@ def asked(query: Query) -> str:
 
 
 def scene_of(source: Any, *, pins: Mapping[str, int] | None = None, shot: int | None = None) -> Scene:
-    value = _load(source) if isinstance(source, str | os.PathLike) else source
+    value = drawable_of(source)
     if isinstance(value, Mapping) or is_vendors(value):
         value = as_program(value, check=False)
     if not isinstance(value, Drawable):
@@ -112,6 +113,13 @@ def scene_of(source: Any, *, pins: Mapping[str, int] | None = None, shot: int | 
         return _of_result(value)
     scene = _of_result(decode(value))
     return scene if shot is None else replace(scene, shot=_chosen(value, shot))
+
+
+def drawable_of(source: Any) -> Any:
+    """The value in a file, or the result of a list or folder of shots."""
+    if is_folder(source) or (isinstance(source, list | tuple) and source and isinstance(source[0], Shots)):
+        return decode(source)
+    return _load(source) if isinstance(source, str | os.PathLike) else source
 
 
 def _load(path: PathLike) -> Drawable:

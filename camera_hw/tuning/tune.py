@@ -112,16 +112,22 @@ def sweep(
     Repeating the call with the same `checkpoint` file runs only the trials that it lacks.
     """
     check_grid(vary, program.detuning)
-    for name in sorted(vary.keys() & KNOBS.keys() - knobs_of(program).keys()):
-        warn(f"`{name}` changes nothing here, since the query has no atom of that weight.")
     if not 1 <= (count := math.prod(map(len, vary.values()))) <= MAX_TRIALS:
         raise InputError(f"The sweep has {count} points. Give 1 to {MAX_TRIALS}.")
     ledger, seed = _ledger(program, checkpoint, options), options["seed"] or 0
-    points = [dict(zip(vary, map(float, values), strict=True)) for values in product(*vary.values())]
-    warn_of(points, remarks_on(program, points, ledger.bench.levels))
+    points = grid_points(ledger.bench, vary)
     with workers(options["executor"]) as pool, progress.task("Sweeping", count) as advance:
         trials = ledger.measure(points, seed, pool, advance)
     return Sweep(fingerprint=ledger.done.fingerprint, trials=tuple(trials))
+
+
+def grid_points(bench: Bench, vary: Mapping[str, Sequence[float]]) -> list[dict[str, float]]:
+    """Every combination of the values, with a warning of those that are not what they seem."""
+    for name in sorted(vary.keys() & KNOBS.keys() - knobs_of(bench.program).keys()):
+        warn(f"`{name}` changes nothing here, since the query has no atom of that weight.")
+    points = [dict(zip(vary, map(float, values), strict=True)) for values in product(*vary.values())]
+    warn_of(points, remarks_on(bench.program, points, bench.levels))
+    return points
 
 
 def _ledger(program: Program, checkpoint: PathLike | None, options: Emulating) -> Ledger:

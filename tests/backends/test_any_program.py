@@ -66,5 +66,5 @@ def test_an_executor_is_used_and_changes_no_shot():
 
 def test_the_second_formats_stay_readable():
     result = cam.Result.load(SAMPLES / "result-v2.json")
-    assert cam.decode(SAMPLES / "shots-v2.json") == result
+    assert cam.decode(SAMPLES / "shots-v2.json").model_copy(update={"mean_density": None}) == result
     assert result.program is None and sum(result.counts.values()) == result.shots.loaded

@@ -44,15 +44,15 @@ def test_a_rehearsed_calibration_recovers_hidden_errors(capsys, monkeypatch):
     figures = "\n".join(f"{name} = {value}" for name, value in HIDDEN.items())
     Path("hidden.toml").write_text(f'format_version = 2\nextends = "aquila"\n[noise]\n{figures}\n')
     monkeypatch.setenv("CAMERA_HW_REHEARSAL_DEVICE", "hidden.toml")
-    plan, results, paid = command(capsys, "calibrate", "-o", "cal"), [], 0
-    for number, entry in enumerate(plan["programs"]):
-        job = command(capsys, "submit", entry["file"], "--shots", str(entry["shots"]), "--rehearse", "--yes")
-        command(capsys, "result", job["job"], "--wait", "-o", f"{number}.json")
-        results.append(job["job"] if number % 2 else f"{number}.json")
-        paid += job["cost_usd"]
-    assert paid == pytest.approx(plan["cost_usd"]) and paid <= 10
+    plan = command(capsys, "calibrate", "-o", "cal")
+    job = command(capsys, "submit", "cal", "--shots", str(plan["shots"]), "--rehearse")
+    assert job["cost_usd"] == plan["cost_usd"] <= 10
+    found = command(capsys, "fit", "cal", "--wait", "-o", "today.toml")
 
-    found = command(capsys, "fit", *results, "-o", "today.toml")
+    assert main(["result", "cal", "-o", "whole.json"]) == 0
+    text = capsys.readouterr().out
+    assert "8 PROGRAMS" in text and "ramsey" in text and "UNKNOWN" not in text
+    assert len(read_tasks([job["job"]])) == len(read_tasks(["whole.json"])) == 8
     device = cam.load_device("today.toml")
     for name, truth in HIDDEN.items():
         assert abs(getattr(device.noise, name) - truth) < 3 * device.fit.uncertainty[name], name

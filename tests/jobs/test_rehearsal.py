@@ -15,7 +15,9 @@ from braket.aws import AwsDevice, AwsQuantumTask
 from braket.ir.ahs import Program as BraketProgram
 
 import camera_hw as cam
+from camera_hw.backends import memory
 from camera_hw.device.capabilities import device_from_capabilities
+from camera_hw.jobs.life import collect
 from camera_hw.jobs.rehearsal import emulation
 from camera_hw.jobs.rehearsal.properties import properties
 from camera_hw.jobs.store import home
@@ -86,9 +88,22 @@ def test_a_rehearsed_job_can_be_cancelled(program):
 
 
 def test_a_program_too_large_to_emulate_fails_and_says_why(program, monkeypatch):
-    monkeypatch.setattr(emulation, "MAX_INTERACTING_ATOMS", 1)
-    with pytest.raises(cam.RunError, match=r"passed Aquila's checks.*interacting atoms"):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 1)
+    with pytest.raises(cam.RunError, match=r"passed Aquila's checks.*would need about"):
         cam.job_result(cam.submit(program, shots=5, max_cost=1, rehearse=True), wait=True)
+
+
+def test_a_program_beyond_the_emulator_is_rehearsed_on_mps_and_called_rough(program, monkeypatch):
+    monkeypatch.setattr(emulation, "_EMULATOR_ATOMS", 1)
+    monkeypatch.setattr(emulation, "sample_noisy", None)
+    monkeypatch.setattr(collect, "QUICK_ATOMS", 1)
+    result = cam.job_result(cam.submit(program, shots=50, max_cost=1, rehearse=True), wait=True)
+    assert result.shots.optimal > 10 and "a rehearsal is rough" in result.notes[0]
+
+
+def test_a_rehearsal_asks_for_no_confirmation(stub, cli, program_file):
+    assert cli("submit", program_file, "--shots", 5, "--rehearse", "--json").json["rehearsal"]
+    assert not stub.calls
 
 
 def test_the_served_properties_read_back_as_the_profile():

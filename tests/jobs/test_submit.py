@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 from camera_hw.errors import CameraWarning, InputError, RunError
 from camera_hw.jobs.aws.device import next_window
-from camera_hw.jobs.life.quote import quote, split_shots
+from camera_hw.jobs.life.quote import quote
 from camera_hw.jobs.life.submit import submit
+from camera_hw.jobs.life.tasks import split_shots
 from camera_hw.jobs.store import home, list_jobs
 from camera_hw.program.build import build_program
 from camera_hw.program.model import Program

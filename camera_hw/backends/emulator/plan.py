@@ -10,7 +10,7 @@ from camera_hw.backends import memory
 from camera_hw.backends.emulator import kernels
 from camera_hw.backends.emulator.basis import MAX_ATOMS, Basis, Cut, make_cut, pair_excess
 from camera_hw.backends.emulator.wave import Atoms, Wave
-from camera_hw.backends.options import ACCURACIES
+from camera_hw.backends.options import ACCURACIES, USE_MPS
 from camera_hw.backends.pulse import cut_into_steps, detuning_range, peak_rabi
 from camera_hw.backends.shape import Shape, shape_of
 from camera_hw.device.interactions import interactions
@@ -21,7 +21,6 @@ from camera_hw.support.jit import is_cold
 
 SMALL_REGISTER = 12  # atoms, up to which hardly any state needs to be cut
 _ROOM_FOR_PAIRS = 2.5
-USE_MPS = "Use --backend mps, which takes any size."
 
 
 class _Setting(NamedTuple):

@@ -121,7 +121,7 @@ class Aws:
             "outputS3KeyPrefix": options.prefix,
             "tags": options.tags | {JOB_TAG: job.id, TASK_TAG: task.token},
         }
-        if options.experimental:
+        if (job.programs[task.program] if job.programs else options).experimental:
             request["experimentalCapabilities"] = {"enabled": "ALL"}
         if options.reservation:
             request["associations"] = [{"arn": options.reservation, "type": "RESERVATION_TIME_WINDOW_ARN"}]

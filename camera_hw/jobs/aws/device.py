@@ -4,7 +4,7 @@ Times and queues are read leniently, since none of that may stop a submission.
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
@@ -13,6 +13,7 @@ from camera_hw.device.profile import Device
 from camera_hw.errors import RunError, printable
 from camera_hw.jobs.model import now
 from camera_hw.program.bare import AnyProgram
+from camera_hw.support.exact_decimal import exact
 
 _WEEK = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _DAYS = {"Everyday": _WEEK, "Weekdays": _WEEK[:5], "Weekend": _WEEK[5:]}
@@ -28,12 +29,19 @@ def read_capabilities(reply: Mapping[str, Any]) -> dict[str, Any]:
         ) from None
 
 
-def live_device(capabilities: dict[str, Any], profile: Device, *, reserved: bool = False) -> Device:
-    """`profile` with the live limits and price. A reservation has a shot range of its own."""
+def live_devices(
+    capabilities: dict[str, Any], programs: Sequence[AnyProgram], *, reserved: bool = False
+) -> list[Device]:
+    """Each program's profile with the live limits and price. A reservation has a shot range of its own."""
     service = capabilities.get("service")
     if reserved and isinstance(service, dict) and (shots := service.get("reservationShotsRange")):
         capabilities = capabilities | {"service": service | {"shotsRange": shots}}
-    return device_from_capabilities(capabilities, profile)
+    return [device_from_capabilities(capabilities, program.device) for program in programs]
+
+
+def job_cost(devices: Sequence[Device], shots: int) -> float:
+    """Of so many shots on each. The sum is exact, so that a cap of just the price is met."""
+    return float(sum(exact(device.cost(shots)) for device in devices))
 
 
 def next_window(capabilities: Mapping[str, Any], moment: datetime) -> tuple[datetime, datetime] | None:
@@ -81,7 +89,7 @@ def queue_size(reply: Mapping[str, Any]) -> str | None:
 
 
 def device_notes(
-    reply: Mapping[str, Any], capabilities: Mapping[str, Any], program: AnyProgram
+    reply: Mapping[str, Any], capabilities: Mapping[str, Any], programs: Sequence[AnyProgram]
 ) -> Iterator[str]:
     status, reason = reply.get("deviceStatus"), reply.get("deviceStatusReason", {}).get("reason")
     why = f" ({printable(reason, 60)})" if reason else ""
@@ -92,7 +100,8 @@ def device_notes(
         )
     elif status in ("OFFLINE", "RETIRED"):
         yield f"The device is {status}{why}, and takes no tasks."
-    if program.hamiltonian.local and not capabilities["paradigm"]["rydberg"].get("rydbergLocal"):
+    local = any(program.hamiltonian.local for program in programs)
+    if local and not capabilities["paradigm"]["rydberg"].get("rydbergLocal"):
         yield (
             "The device's properties state no local detuning, so that field was checked against the profile. "
             "If Braket rejects it, ask for access through Braket Direct."

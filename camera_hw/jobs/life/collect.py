@@ -2,9 +2,9 @@
 
 import time
 from datetime import timedelta
-from typing import Unpack
+from typing import Any, Unpack
 
-from camera_hw.decoding.decode import decode
+from camera_hw.decoding.decode import decode, prediction
 from camera_hw.decoding.result import Result
 from camera_hw.errors import InputError, RunError, warn
 from camera_hw.jobs.aws.client import Aws
@@ -15,10 +15,11 @@ from camera_hw.jobs.aws.sdk import report_endings
 from camera_hw.jobs.life.follow import is_settled, refresh, uncollected
 from camera_hw.jobs.life.send import send_as_confirmed
 from camera_hw.jobs.model import Job, now
+from camera_hw.jobs.rehearsal import QUICK_ATOMS
 from camera_hw.jobs.store import Record
-from camera_hw.options import Decoding
-from camera_hw.program.bare import AnyProgram
-from camera_hw.shots.model import Shots
+from camera_hw.options import Comparing
+from camera_hw.program.model import Program
+from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.shots.readers.merge import merge_shots
 from camera_hw.support import progress
 from camera_hw.support.files import read_bytes
@@ -38,9 +39,13 @@ def job_result(
     timeout: float = FIVE_DAYS,
     partial: bool = False,
     profile: str | None = None,
-    **options: Unpack[Decoding],
+    **options: Unpack[Comparing],
 ) -> Result:
-    """The verdict of all the shots that a job gave. See `job_shots`, and `decode` for `repair`."""
+    """The verdict of all the shots that a job gave. See `job_shots`, and `decode` for the options.
+
+    For a job of several programs, each one's result is in `runs`.
+    """
+    options["against"] = prediction(options["against"])  # so that a wrong file is refused before the wait
     return decode(job_shots(job, wait=wait, timeout=timeout, partial=partial, profile=profile), **options)
 
 
@@ -51,8 +56,8 @@ def job_shots(
     timeout: float = FIVE_DAYS,
     partial: bool = False,
     profile: str | None = None,
-) -> Shots:
-    """The merged shots of a job. Its notes tell of any task that gave none.
+) -> Shots | Any:
+    """The merged shots of a job, or a list of each program's. Their notes tell of any task that gave none.
 
     A job that has not ended is an error, unless `wait` sees it end within `timeout` seconds, or `partial`
     accepts the shots so far. So is a completed task whose results cannot be read. An interrupted
@@ -74,7 +79,8 @@ def job_shots(
     if not partial and (lack := _lack(record, timeout if wait else None)):
         hint = " --partial takes the shots so far." if _stored(record) else ""
         raise RunError(_with_notes(lack + hint, record.job))
-    return _merged(record)
+    runs = _runs(record)
+    return runs if record.job.programs else runs[0]
 
 
 def _lack(record: Record, waited: float | None = None) -> str | None:
@@ -146,24 +152,43 @@ def _stored(record: Record) -> list[int]:
     return [index for index in range(len(record.job.tasks)) if record.results_path(index).exists()]
 
 
-def _merged(record: Record) -> Shots:
-    job, program = record.job, record.program()
-    parts = [_task_shots(record, index, program) for index in _stored(record)]
-    if not any(part.rydberg for part in parts):
-        remarks = [note for part in parts for note in part.notes]
+def _runs(record: Record) -> list[Shots]:
+    """Each program's shots. One that has none yet keeps its place."""
+    job = record.job
+    tasks: list[list[Shots]] = [[] for _ in range(job.program_count)]
+    for index in _stored(record):
+        tasks[job.tasks[index].program].append(_task_shots(record, index))
+    if not any(task.rydberg for own in tasks for task in own):
+        remarks = [note for own in tasks for task in own for note in task.notes]
         raise RunError(_with_notes(f"Job {job.id} is {job.status}, and has given no shots.", job, *remarks))
-    notes = list(job.notes)
-    if (received := sum(len(part.rydberg) + part.failed for part in parts)) < job.shots:
-        notes.insert(0, f"The job is {job.status}: these are {received} of the {job.shots} shots asked for.")
-    shots = merge_shots(parts, notes=notes)
-    details = shots.details | {"job": job.id}
-    return shots.model_copy(update={"details": details, "rehearsal": shots.rehearsal or job.rehearsal})
+    return [_merged(record, place, part, tasks[place]) for place, part in enumerate(job.parts())]
 
 
-def _task_shots(record: Record, index: int, program: AnyProgram) -> Shots:
+def _merged(record: Record, place: int, part: Job, tasks: list[Shots]) -> Shots:
+    job, program = record.job, record.program(place)
+    notes, details = list(job.notes_on(place)), {"job": job.id}
+    if (received := sum(len(task.rydberg) + task.failed for task in tasks)) < part.shots:
+        which = "It" if job.programs else "The job"
+        notes.insert(
+            0, f"{which} is {part.status}: these are {received} of the {part.shots} shots asked for."
+        )
+    if job.programs:
+        details["status"] = part.status
+    if job.rehearsal and isinstance(program, Program) and program.sites_per_copy > QUICK_ATOMS:
+        notes.append(
+            f"Above {QUICK_ATOMS} atoms a rehearsal is rough, and its rates may be far off. "
+            "To predict them, use `run --noise`."
+        )
+    nothing = Shots(source="braket", filling=filling_of(program), rydberg=(), **carrying(program))
+    shots = merge_shots(tasks or [nothing], notes=notes)
+    rehearsal = shots.rehearsal or job.rehearsal
+    return shots.model_copy(update={"details": shots.details | details, "rehearsal": rehearsal})
+
+
+def _task_shots(record: Record, index: int) -> Shots:
     path = record.results_path(index)
     try:
-        shots = read_results(read_bytes(path), program, str(path))
+        shots = read_results(read_bytes(path), record.program_of(index), str(path))
     except InputError as error:
         raise RunError(f"{error} Move that file away, and it will be fetched again.") from None
     return shots.model_copy(update={"details": shots.details | {"task": index + 1}})

@@ -142,7 +142,7 @@ def _collect(record: Record, aws: Aws, index: int) -> None:
 def _fetch(record: Record, aws: Aws, index: int) -> None:
     """Keep the object byte for byte, if it reads as this program's. A bad one is fetched again next time."""
     data = aws.download(record.job.options.bucket, results_key(record.job, index))
-    read_results(data, record.program(), "results.json")
+    read_results(data, record.program_of(index), "results.json")
     keep(record.results_path(index), data)
     record.change_task(index, collected=True, problem="")
 

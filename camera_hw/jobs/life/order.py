@@ -1,18 +1,18 @@
 """What the user asks of Braket, checked against the API's rules before any request."""
 
-import hashlib
-import json
 import numbers
 import re
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from camera_hw.errors import InputError, printable
 from camera_hw.jobs.aws.address import s3_location
 from camera_hw.jobs.aws.sdk import ambient_reservation, job_folder
+from camera_hw.jobs.fingerprint import fingerprint
 from camera_hw.options import Submitting
-from camera_hw.program.bare import as_program
-from camera_hw.program.model import Program, in_first_format
+from camera_hw.program.model import Program
+from camera_hw.program.several import about, as_programs
 from camera_hw.program.validate import check_limits
 
 MAX_SHOTS = 1_000_000
@@ -22,21 +22,34 @@ _TAG_TEXT = r"[A-Za-z0-9 _.:/=+\-@]"
 
 
 class Order:
-    """The arguments of `submit`, checked. `max_cost` is None where a person confirms the price instead."""
+    """The arguments of `submit`, checked. `shots` are for each of the `programs`.
+
+    `max_cost` is None where a person confirms the price instead.
+    """
 
     def __init__(self, program: Any, shots: int, max_cost: float | None, options: Submitting) -> None:
-        self.program = as_program(program, options.get("device"))
+        self.programs = as_programs(program, options.get("device"))
+        self.device_arn = self.programs[0].device.arn
         self.shots, self.max_cost = shots, max_cost
         self.s3 = options.get("s3")
         self.profile = options.get("profile")
         self.tags = options.get("tags") or {}
         self.reservation = options.get("reservation")
         self.rehearse = options.get("rehearse", False)
-        if isinstance(self.program, Program):
-            _check_schedule(self.program)
+        for index, each in enumerate(self.programs):
+            with about(self.programs, index):
+                if isinstance(each, Program):
+                    _check_schedule(each)
+                if each.device.arn != self.device_arn:
+                    raise InputError("It is for another device than the first. Submit it as a job apart.")
         if not _is(self.shots, numbers.Integral) or not 1 <= self.shots <= MAX_SHOTS:
             raise InputError(
                 f"The shot count is {self.shots!r}. Give a whole number from 1 to {MAX_SHOTS:,}."
+            )
+        if self.all_shots > MAX_SHOTS:
+            raise InputError(
+                f"{shots:,} shots for each of {len(self.programs)} programs are over the limit of "
+                f"{MAX_SHOTS:,} for a job. Ask for {MAX_SHOTS // len(self.programs):,} at most."
             )
         if self.max_cost is not None and not (_is(self.max_cost, numbers.Real) and self.max_cost >= 0):
             raise InputError(f"The cost cap is {self.max_cost!r}. Give a number of US dollars, 0 or more.")
@@ -46,7 +59,7 @@ class Order:
             self.s3 = _hybrid_folder()
         _check_tags(self.tags)
         if self.reservation is None and not self.rehearse:
-            self.reservation = ambient_reservation(self.program.device.arn)
+            self.reservation = ambient_reservation(self.device_arn)
         pattern = r"arn:aws[a-z-]*:braket:[a-z0-9-]*:[0-9]{12}:[!-~]+"
         if self.reservation is not None and not re.fullmatch(pattern, self.reservation):
             raise InputError(
@@ -55,16 +68,17 @@ class Order:
             )
 
     @property
-    def fingerprint(self) -> str:
-        """The same for programs that run and decode alike."""
-        program = self.program
-        essence: list[object] = [program.ahs]
-        if isinstance(program, Program):
-            layout, later = in_first_format(program.layout)
-            essence += [program.pins, layout.model_dump(mode="json", exclude={"settings", *later})]
-            if program.propagate:  # it may leave the same atoms, and the result still says that it was used
-                essence.append("propagate")
-        return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()
+    def all_shots(self) -> int:
+        return int(self.shots) * len(self.programs)
+
+    @cached_property
+    def fingerprints(self) -> list[str]:
+        return [fingerprint(program) for program in self.programs]
+
+    def __str__(self) -> str:
+        return f"{self.shots} shots" + f" for each of {len(self.programs)} programs" * (
+            len(self.programs) > 1
+        )
 
 
 def _hybrid_folder() -> str | None:

@@ -1,5 +1,6 @@
 """All that is known before money moves: validity, cost, the device's state, and similar jobs."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Unpack
@@ -12,7 +13,8 @@ from camera_hw.jobs.aws.client import Aws
 from camera_hw.jobs.aws.connect import connect
 from camera_hw.jobs.aws.device import (
     device_notes,
-    live_device,
+    job_cost,
+    live_devices,
     paused_until,
     queue_size,
     read_capabilities,
@@ -20,7 +22,9 @@ from camera_hw.jobs.aws.device import (
 )
 from camera_hw.jobs.aws.errors import ServiceError
 from camera_hw.jobs.aws.sdk import check_schema
+from camera_hw.jobs.fingerprint import joint
 from camera_hw.jobs.life.order import Order
+from camera_hw.jobs.life.tasks import interleaved, split_shots
 from camera_hw.jobs.model import REJECTED, Job, Options, Route, now
 from camera_hw.jobs.store import Record, list_jobs
 from camera_hw.options import Submitting
@@ -29,10 +33,26 @@ from camera_hw.program.ceiling import Ceiling, ceiling
 from camera_hw.program.compensation import is_calibrated
 from camera_hw.program.ground_state import ground_state
 from camera_hw.program.remarks import chosen_notes, poor_buy
+from camera_hw.program.several import about, gathered, label_of
 from camera_hw.program.validate import check_limits
+from camera_hw.support import progress
 from camera_hw.support.exact_decimal import exact
 from camera_hw.support.keywords import with_options
 from camera_hw.support.saved import Value
+
+_LISTED = 24  # programs, in the text of a quote
+
+
+class Item(Value):
+    """One of a quote's several programs. `tasks` are the places of its tasks in the order of sending."""
+
+    varied: dict[str, str | int | float]
+    tasks: tuple[int, ...]
+    sites: int
+    copies: int
+    experimental: bool
+    ground_state: str | None
+    ceiling: Ceiling
 
 
 class Quote(Value):
@@ -41,7 +61,8 @@ class Quote(Value):
     `tasks` holds each task's shots. `resumes` names the interrupted job that it would finish, in which
     case `cost_usd` is that whole job's, and not a further charge. A bare program has no `ground_state`.
     `ceiling` holds the `loaded` share, and the most of those that preparation and readout leave `optimal`.
-    `paused_until` is when a paused device expects to resume.
+    `paused_until` is when a paused device expects to resume. For several `programs`, each has its own ground
+    state and ceiling there, and `copies` is the fewest of any.
     """
 
     device: str
@@ -62,6 +83,7 @@ class Quote(Value):
     creates_bucket: bool = False
     resumes: str | None = None
     notes: tuple[str, ...] = ()
+    programs: tuple[Item, ...] = ()
 
     @property
     def shots(self) -> int:
@@ -72,12 +94,17 @@ class Quote(Value):
         window = self.window and "{} {:%a %Y-%m-%d %H:%M} to {:%a %H:%M} UTC".format(
             "open now," if self.window[0] <= now() else "next", *self.window
         )
+        if self.programs:
+            shots += f", {self.shots // len(self.programs)} for each of {len(self.programs)} programs"
+        elif self.copies > 1:
+            shots += f", with {self.copies} copies in each shot"
         rows = {
             "Device": self.device + (" (REHEARSAL: emulated, not hardware)" if self.rehearsal else ""),
             "Status": self.device_status,
             "Queue": self.queue and f"{self.queue} tasks",
             "Window": window,
-            "Shots": shots + (f", with {self.copies} copies in each shot" if self.copies > 1 else ""),
+            "Shots": shots,
+            "Programs": ("\n" + " " * 14).join(self._listed()),
             "Opt-in": self.experimental and "experimental capabilities",
             "Ground state": self.ground_state,
             "Ceiling": self.ceiling,
@@ -86,6 +113,14 @@ class Quote(Value):
             "Cost": f"USD {self.cost_usd:,.2f}" + (" on hardware; nothing here" if self.rehearsal else ""),
         }
         return "\n".join([*(f"{name:<14}{text}" for name, text in rows.items() if text), *self.notes])
+
+    def _listed(self) -> Iterator[str]:
+        for number, item in enumerate(self.programs[:_LISTED], 1):
+            copies = f"{item.copies} copies of " * (item.copies > 1)
+            ground = f"; ground state {item.ground_state}" * bool(item.ground_state)
+            yield f"{number}. {label_of(item.varied)}: {copies}{item.sites} sites{ground}"
+        if len(self.programs) > _LISTED:
+            yield f"and {len(self.programs) - _LISTED} more; --json lists all"
 
 
 @dataclass(frozen=True)
@@ -109,7 +144,7 @@ def quote(program: Any, *, shots: int, max_cost: float | None = None, **options:
 
 def dry_run(order: Order) -> Quote:
     try:
-        with connect(order.program.device.arn, profile=order.profile, rehearse=order.rehearse) as aws:
+        with connect(order.device_arn, profile=order.profile, rehearse=order.rehearse) as aws:
             aws.sign_in(instance_role=False)
             return live_plan(order, aws).quote
     except ServiceError as error:
@@ -118,14 +153,14 @@ def dry_run(order: Order) -> Quote:
 
 def offline_quote(order: Order, why: str) -> Quote:
     note = f"The limits and prices are the device profile's, not the live ones. {why}"
-    return _priced(order, order.program.device, s3=order.s3, notes=[note])
+    return _priced(order, [program.device for program in order.programs], s3=order.s3, notes=[note])
 
 
 def live_plan(order: Order, aws: Aws) -> Plan:
     """Only reads: nothing is created or stored."""
-    reply, program = aws.device(), order.program
+    reply, programs = aws.device(), order.programs
     capabilities = read_capabilities(reply)
-    device = live_device(capabilities, program.device, reserved=bool(order.reservation))
+    devices = live_devices(capabilities, programs, reserved=bool(order.reservation))
     rehearsal = "rehearsal" in str(reply.get("deviceName")).lower()
     route = Route(
         device_arn=aws.device_arn,
@@ -140,9 +175,9 @@ def live_plan(order: Order, aws: Aws) -> Plan:
         prefix=prefix,
         tags=dict(order.tags),
         reservation=order.reservation,
-        experimental=program.needs_experimental,
+        experimental=any(program.needs_experimental for program in programs),
     )
-    notes = list(device_notes(reply, capabilities, program))
+    notes = list(device_notes(reply, capabilities, programs))
     if creates_bucket := order.s3 is None and not aws.sees_bucket(bucket):
         notes.append(f"The S3 bucket {bucket} will be created if it is missing. To use another, give --s3.")
     if not bucket.startswith("amazon-braket-"):
@@ -152,7 +187,7 @@ def live_plan(order: Order, aws: Aws) -> Plan:
     resumes, remarks = _earlier_jobs(order, route, options)
     quote = _priced(
         order,
-        device,
+        devices,
         live=True,
         rehearsal=rehearsal,
         device_status=printable(reply.get("deviceStatus", "UNKNOWN"), 40),
@@ -168,31 +203,55 @@ def live_plan(order: Order, aws: Aws) -> Plan:
     return Plan(quote, route, options)
 
 
-def split_shots(shots: int, fewest: int, most: int) -> tuple[int, ...]:
-    """As few tasks as possible: full ones and a remainder, or equal ones if that would be too small."""
-    full, rest = divmod(shots, most)
-    if rest == 0 or rest >= fewest:
-        return (most,) * full + (rest,) * (rest > 0)
-    return tuple((shots + k) // (full + 1) for k in reversed(range(full + 1)))
-
-
-def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> Quote:
-    """Validate the document for `device`, price it, and hold the price to the cap."""
-    program = order.program
-    tasks = split_shots(int(order.shots), device.limits.shots_min, device.limits.shots_max)
-    bare = isinstance(program, BareProgram)
-    hint = "" if bare or program.checked else "It was built with --no-check, which only emulators honour."
-    check_limits(program.ahs, device, shots=min(tasks), hint=hint, bare=bare)
-    check_schema(program)
-    cost = device.cost(int(order.shots))
+def _priced(order: Order, devices: Sequence[Device], *, notes: list[str], **known: Any) -> Quote:
+    """Validate each document for its device, price them all, and hold the price to the cap."""
+    programs, shots = order.programs, int(order.shots)
+    splits = [split_shots(shots, device.limits.shots_min, device.limits.shots_max) for device in devices]
+    for index, program in enumerate(programs):
+        with about(programs, index):
+            _validate(program, devices[index], min(splits[index]))
+    cost = job_cost(devices, shots)
     if order.reservation:
         cost = 0
         notes.append("A reservation is billed by its booked time, which this cost leaves out.")
     if order.max_cost is not None and exact(cost) > exact(float(order.max_cost)):
         raise InputError(
-            f"{order.shots} shots cost USD {cost:,.2f}, above the cap of USD {float(order.max_cost):,.10g}. "
+            f"{order} cost USD {cost:,.2f}, above the cap of USD {float(order.max_cost):,.10g}. "
             "Ask for fewer shots, or raise --max-cost."
         )
+    tasks, items, remarks = interleaved(splits), [], []
+    several = len(programs) > 1
+    for index, program in enumerate(progress.each(programs, "Checking the programs")):
+        places = tuple(place for place, (owner, _) in enumerate(tasks) if owner == index)
+        item, own = _assessed(program, shots, places)
+        if (first := order.fingerprints.index(order.fingerprints[index])) < index:
+            own.append(f"It is the same as program {first + 1}, and is paid for again.")
+        items.append(item)
+        remarks.append(own)
+    return Quote(
+        device=printable(devices[0].name, 60),
+        tasks=tuple(size for _, size in tasks),
+        cost_usd=cost,
+        copies=min(item.copies for item in items),
+        experimental=any(item.experimental for item in items),
+        ground_state=None if several else items[0].ground_state,
+        ceiling=None if several else items[0].ceiling,
+        programs=tuple(items) if several else (),
+        notes=(*notes, *gathered(remarks)),
+        **known,
+    )
+
+
+def _validate(program: AnyProgram, device: Device, shots: int) -> None:
+    bare = isinstance(program, BareProgram)
+    hint = "" if bare or program.checked else "It was built with --no-check, which only emulators honour."
+    check_limits(program.ahs, device, shots=shots, hint=hint, bare=bare)
+    check_schema(program)
+
+
+def _assessed(program: AnyProgram, shots: int, tasks: tuple[int, ...]) -> tuple[Item, list[str]]:
+    """What to expect of one program, and what its buyer should be told."""
+    notes = []
     lowest = None if isinstance(program, BareProgram) else ground_state(program)
     if lowest and not lowest.optimal:
         notes.append("The ground state is not optimal, so expect few optimal shots for the money.")
@@ -204,19 +263,18 @@ def _priced(order: Order, device: Device, *, notes: list[str], **known: Any) -> 
     if program.device.fit and program.device.fit.emulated:
         notes.append(_emulated_fit(program))
     best = ceiling(program)
-    if doubt := best.warning(int(order.shots), program.copies):
+    if doubt := best.warning(shots, program.copies):
         notes.append(doubt)
-    return Quote(
-        device=printable(device.name, 60),
+    item = Item(
+        varied=program.varied,
         tasks=tasks,
-        cost_usd=cost,
+        sites=program.sites_per_copy,
         copies=program.copies,
         experimental=program.needs_experimental,
         ground_state=str(lowest) if lowest else None,
         ceiling=best,
-        notes=tuple(notes),
-        **known,
     )
+    return item, notes
 
 
 def _emulated_fit(program: AnyProgram) -> str:
@@ -230,21 +288,26 @@ def _emulated_fit(program: AnyProgram) -> str:
 
 
 def _earlier_jobs(order: Order, route: Route, options: Options) -> tuple[str | None, list[str]]:
-    """The interrupted job that this order repeats, if any, and remarks on others with its program."""
-    fingerprint, remarks = order.fingerprint, []
+    """The interrupted job that this order repeats, if any, and remarks on others with its programs."""
+    fingerprint, remarks = joint(order.fingerprints), []
     for job in reversed(list_jobs()):
-        if job.fingerprint != fingerprint or job.rehearsal != route.rehearsal or job.cancelled:
+        theirs = {member.fingerprint for member in job.programs} or {job.fingerprint}
+        shared = sum(own in theirs for own in order.fingerprints)
+        if not shared or job.rehearsal != route.rehearsal or job.cancelled:
             continue
-        if _is_interrupted(job) and (job.shots, job.route) == (order.shots, route):
+        same = (job.fingerprint, job.shots, job.route) == (fingerprint, order.all_shots, route)
+        if same and _is_interrupted(job):
             if job.options != options:
+                this = "these programs" if job.programs else "this program"
                 raise InputError(
-                    f"Job {job.id} is an unfinished submission of this program, with another S3 location, "
+                    f"Job {job.id} is an unfinished submission of {this}, with another S3 location, "
                     f"tags or reservation. First run `camera-hw resume {job.id}`, or cancel it."
                 )
             return job.id, [f"This finishes the interrupted job {job.id}. No task is paid for twice."]
         if job.status != REJECTED:
+            what = f"{shared} identical programs are" if shared > 1 else "An identical program is"
             remarks.append(
-                f"An identical program is already in job {job.id} ({job.shots} shots, {job.status}). "
+                f"{what} already in job {job.id} ({job.shots} shots, {job.status}). "
                 "This is a new job, charged separately."
             )
     return None, remarks[:1]

@@ -9,11 +9,12 @@ from datetime import datetime, timedelta
 
 from camera_hw.errors import RunError
 from camera_hw.jobs.aws.client import TASK_TAG, Aws
-from camera_hw.jobs.aws.device import live_device, read_capabilities
+from camera_hw.jobs.aws.device import job_cost, live_devices, read_capabilities
 from camera_hw.jobs.aws.errors import ServiceError
 from camera_hw.jobs.aws.sdk import action, report_creation
 from camera_hw.jobs.model import BRAKET_MEMORY, REJECTED, SENDING, UNSENT, now
 from camera_hw.jobs.store import Record
+from camera_hw.program.several import title_of
 from camera_hw.support import progress
 
 # Braket's search may lag, so it is repeated at these many seconds after a request of unknown outcome.
@@ -25,13 +26,16 @@ CLOCK_ERROR = timedelta(minutes=15)  # AWS refuses a request whose signature is 
 
 def send_remaining(record: Record, aws: Aws) -> None:
     """Find or send every task that has no ARN yet. A failure says what became of the job."""
-    text = action(record.program())
-    with progress.task("Sending tasks", len(record.job.tasks)) as advance:
-        for index in range(len(record.job.tasks)):
+    tasks = record.job.tasks
+    texts = [action(program) for program in record.programs()]
+    # A program that Braket has rejected comes last, or it would keep all the others back for good.
+    rejected = {task.program for task in tasks if task.status == REJECTED}
+    with progress.task("Sending tasks", len(tasks)) as advance:
+        for index in sorted(range(len(tasks)), key=lambda index: tasks[index].program in rejected):
             try:
-                _send(record, aws, index, text)
+                _send(record, aws, index, texts[tasks[index].program])
             except RunError as error:
-                raise RunError(f"{error}\n{_aftermath(record)}") from None
+                raise RunError(f"{_whose(record, index)}{error}\n{_aftermath(record)}") from None
             advance(1)
 
 
@@ -39,8 +43,8 @@ def send_as_confirmed(record: Record, aws: Aws) -> None:
     """Finish a job that was confirmed earlier, and only at the price that was confirmed."""
     job = record.job
     if not job.options.reservation:
-        device = live_device(read_capabilities(aws.device()), record.program().device)
-        if (cost := device.cost(job.shots)) > job.cost_usd:
+        devices = live_devices(read_capabilities(aws.device()), record.programs())
+        if (cost := job_cost(devices, job.shots // job.program_count)) > job.cost_usd:
             raise RunError(
                 f"The price has risen: job {job.id} would now cost USD {cost:,.2f}, and USD "
                 f"{job.cost_usd:,.2f} was confirmed, so nothing more was sent. The same submit finishes it "
@@ -153,6 +157,11 @@ def _attempt(record: Record, aws: Aws, index: int, text: str) -> ServiceError | 
     record.change_task(index, status="CREATED", arn=arn, doubt_since=earlier)
     report_creation(record.job, task, arn)
     return None
+
+
+def _whose(record: Record, index: int) -> str:
+    job, place = record.job, record.job.tasks[index].program
+    return f"{title_of(place + 1, job.programs[place].varied)}: " if job.programs else ""
 
 
 def _aftermath(record: Record) -> str:

@@ -7,13 +7,14 @@ from typing import Any, Unpack
 
 from camera_hw.errors import InputError, RunError, printable, warn
 from camera_hw.jobs.aws.connect import connect
+from camera_hw.jobs.fingerprint import joint
 from camera_hw.jobs.life.order import Order
 from camera_hw.jobs.life.quote import Plan, Quote, live_plan
 from camera_hw.jobs.life.send import send_remaining
-from camera_hw.jobs.model import Job, Task, now
+from camera_hw.jobs.model import Job, Member, Task, now
 from camera_hw.jobs.store import Record
 from camera_hw.options import Submitting
-from camera_hw.program.bare import BareProgram
+from camera_hw.program.several import subject
 from camera_hw.support.keywords import with_options
 
 
@@ -24,7 +25,7 @@ def submit(program: Any, *, shots: int, max_cost: float, **options: Unpack[Submi
     Repeating a call that was interrupted finishes that job. Repeating one that returned makes a new job.
     The options: `s3` is s3://BUCKET/PREFIX, `profile` an AWS profile, `tags` a dict, and `reservation` an
     ARN. With `rehearse`, the job goes to a local stand-in for Braket, which needs no account. `program` and
-    `device` are as in `run`.
+    `device` are as in `run`: several programs make one job, with `shots` for each and one cap for all.
     """
     if max_cost is None:
         raise InputError(
@@ -41,7 +42,7 @@ def submit(program: Any, *, shots: int, max_cost: float, **options: Unpack[Submi
 
 def place(order: Order, *, confirm: Callable[[Quote], None], announce: Callable[[Job, Quote], None]) -> Job:
     """Carry out an order. `confirm` raises to stop it, and `announce` tells the user of the job."""
-    with connect(order.program.device.arn, profile=order.profile, rehearse=order.rehearse) as aws:
+    with connect(order.device_arn, profile=order.profile, rehearse=order.rehearse) as aws:
         aws.sign_in()
         plan = live_plan(order, aws)
         offer = plan.quote
@@ -54,7 +55,7 @@ def place(order: Order, *, confirm: Callable[[Quote], None], announce: Callable[
         if offer.creates_bucket:
             aws.create_bucket(plan.options.bucket)
         record = Record.open(offer.resumes) if offer.resumes else Record(_new_job(order, plan))
-        with nullcontext() if offer.resumes else record.created(order.program), record.locked():
+        with nullcontext() if offer.resumes else record.created(order.programs), record.locked():
             if offer.cost_usd > record.job.cost_usd:  # an interrupted job, confirmed again at a new price
                 record.change(cost_usd=offer.cost_usd)
             send_remaining(record, aws)
@@ -65,15 +66,24 @@ def place(order: Order, *, confirm: Callable[[Quote], None], announce: Callable[
 
 
 def _new_job(order: Order, plan: Plan) -> Job:
-    created, program = now(), order.program
+    created, items = now(), plan.quote.programs
+    owners = {place: index for index, item in enumerate(items) for place in item.tasks}
+    names = dict.fromkeys(map(subject, order.programs))
     return Job(
         id=f"{'rehearsal-' * plan.route.rehearsal}{created:%Y%m%d}-{uuid.uuid4().hex[:10]}",
-        name=printable(program.name if isinstance(program, BareProgram) else program.layout.circuit.name, 60),
+        name=printable(", ".join(names), 60),
         created=created,
-        fingerprint=order.fingerprint,
+        fingerprint=joint(order.fingerprints),
         cost_usd=plan.quote.cost_usd,
         route=plan.route,
         options=plan.options,
         profile=order.profile,
-        tasks=tuple(Task(token=str(uuid.uuid4()), shots=shots) for shots in plan.quote.tasks),
+        programs=tuple(
+            Member(varied=item.varied, fingerprint=fingerprint, experimental=item.experimental)
+            for item, fingerprint in zip(items, order.fingerprints, strict=False)
+        ),
+        tasks=tuple(
+            Task(token=str(uuid.uuid4()), shots=shots, program=owners.get(place, 0))
+            for place, shots in enumerate(plan.quote.tasks)
+        ),
     )

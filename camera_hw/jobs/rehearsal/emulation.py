@@ -7,14 +7,14 @@ import numpy as np
 from camera_hw.backends.clusters import clusters, copies
 from camera_hw.backends.emulator.sample import sample_noisy
 from camera_hw.device.profile import Device
-from camera_hw.errors import InputError
 from camera_hw.jobs.model import now
+from camera_hw.jobs.rehearsal import QUICK_ATOMS
 from camera_hw.jobs.rehearsal.properties import header
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.tiling import MAX_RESIDUAL
 
-MAX_INTERACTING_ATOMS = 30  # a few more would take many gigabytes, too much for a practice run
-_QUICK_ATOMS = 22  # above this, all the shots share one realisation of the noise
+_EMULATOR_ATOMS = 30  # a few more would take many gigabytes, too much for a practice run
+_BOND_DIMENSION = 6  # of mps, which takes over from there: far from converged, but quick
 
 
 def results_document(task: dict[str, Any], ahs: dict[str, Any], device: Device, seed: int) -> dict[str, Any]:
@@ -45,12 +45,14 @@ def _images(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The bright sites before and after the pulse. Atoms as far apart as tiles are run apart."""
     parts = copies(hamiltonian, clusters(hamiltonian, device.c6, MAX_RESIDUAL))
-    if (largest := max((len(part.sites) for part in parts), default=0)) > MAX_INTERACTING_ATOMS:
-        raise InputError(
-            f"It has {largest} interacting atoms, and the rehearsal takes {MAX_INTERACTING_ATOMS}. "
-            "Rehearse with a smaller circuit, and emulate this one with `run --backend mps`."
-        )
-    realisations = None if largest <= _QUICK_ATOMS else 1
-    samples = sample_noisy(hamiltonian, parts, device, shots, random, "fast", realisations, threads=1)
+    largest = max((len(part.sites) for part in parts), default=0)
+    if largest <= _EMULATOR_ATOMS:
+        realisations = None if largest <= QUICK_ATOMS else 1
+        samples = sample_noisy(hamiltonian, parts, device, shots, random, "fast", realisations, threads=1)
+    else:
+        from camera_hw.backends.mps.sample import sample_mps
+
+        rough: dict[str, Any] = {"accuracy": "fast", "bond_dimension": _BOND_DIMENSION, "realisations": 1}
+        samples = sample_mps(hamiltonian, device, shots, random, noise=True, **rough)
     assert samples.present is not None
     return samples.present, samples.present & ~samples.rydberg

@@ -1,6 +1,7 @@
 """The Braket, STS and S3 calls of the rehearsal. All its state is on disk, so any process can serve it.
 
-A task is QUEUED at its first poll, which leaves time to cancel it, and runs at the next.
+A task is QUEUED at its first poll, which leaves time to cancel it, and runs at the next that finds
+no other running.
 """
 
 import json
@@ -119,8 +120,8 @@ class Service:
             status = read_json(self._path(name))["status"]
             if status == "CREATED":
                 self._change(name, status="QUEUED")
-            elif status not in _ENDED and name not in self._runs:
-                # A task left RUNNING by a process that has gone starts again here.
+            elif status not in _ENDED and not any(run.is_alive() for run in self._runs.values()):
+                # One at a time, as on the device. One left RUNNING by a process that has gone starts again.
                 self._change(name, status="RUNNING")
                 self._runs[name] = threading.Thread(target=self._run, args=(name,), daemon=True)
                 self._runs[name].start()

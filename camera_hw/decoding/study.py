@@ -1,0 +1,98 @@
+"""The result of several programs: each one's own, and their witnesses pooled if they ask one question."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from camera_hw.decoding.findings import Loaded, post_select, verdict_of
+from camera_hw.decoding.result import Counts, Loading, Rate, Result
+from camera_hw.decoding.statistics import rate, sharing
+from camera_hw.decoding.witnesses import rarest, tally
+from camera_hw.program.several import Varied, gathered, told_apart
+from camera_hw.shots.model import Shots
+
+
+def study_of(shots: Sequence[Shots], results: Sequence[Result], names: Sequence[str] = ()) -> Result:
+    """`results` are those of the `shots`, one by one. `names` tell them apart if nothing else does."""
+    labels = _labels(shots, names)
+    runs = tuple(run.model_copy(update={"varied": own}) for run, own in zip(results, labels, strict=True))
+    first = runs[0]
+    fields: dict[str, Any] = {
+        "runs": runs,
+        "source": " + ".join(dict.fromkeys(run.source for run in runs if run.paid_shots)) or first.source,
+        "rehearsal": any(run.rehearsal for run in runs),
+        "paid_shots": sum(run.paid_shots for run in runs),
+        "copies": first.copies if all(run.copies == first.copies for run in runs) else 1,
+        "notes": gathered([run.notes for run in runs]),
+        "circuit": first.circuit if all(run.circuit == first.circuit for run in runs) else None,
+        "details": {
+            name: first.details[name]
+            for name in ("job", "noise")
+            if name in first.details and all(run.details.get(name) == first.details[name] for run in runs)
+        },
+    }
+    questions = [run.program and (run.program.layout.circuit, run.pins) for run in runs]
+    if questions[0] and all(question == questions[0] for question in questions):
+        return Result(**fields, **_pooled(runs, list(map(post_select, shots))))
+    reason = "they have no circuit, so there are only counts and densities"
+    if any(questions):
+        verdicts = Counter(run.verdict for run in runs)
+        found = ", ".join(f"{count} {verdict}" for verdict, count in sorted(verdicts.items()))
+        reason = f"they ask different questions, so each has a verdict of its own: {found}"
+    return Result(verdict="unknown", reason=reason, shots=Loading(**_summed(runs, Loading)), **fields)
+
+
+def _labels(shots: Sequence[Shots], names: Sequence[str]) -> list[Varied]:
+    programs = [program for each in shots if (program := each.program or each.bare)]
+    if len(programs) == len(shots):
+        return [program.varied for program in told_apart(programs, names)]
+    return [{"name": name} if name else {} for name in names or [""] * len(shots)]
+
+
+def _summed(runs: Sequence[Result], kind: type[Loading]) -> dict[str, int]:
+    return {name: sum(getattr(run.shots, name) for run in runs) for name in kind.model_fields}
+
+
+def _pooled(runs: Sequence[Result], kept: Sequence[Loaded]) -> dict[str, Any]:
+    """Over all loaded samples. The intervals are on the safe side, since each program's share is fixed."""
+    samples, draws = [each.samples for each in kept if each.samples], _draws(kept)
+
+    def share(hits: np.ndarray) -> Rate | None:
+        return rate(int(hits.sum()), len(hits), sharing(hits, draws))
+
+    witness = np.concatenate([each.witness for each in samples])
+    rows = np.concatenate([each.input_rows(each.witness) for each in samples])
+    witnesses, distinct = tally(samples[0].query.layout.circuit, rows)
+    worth = sharing(witness, draws).worth
+    # Propagation may fix more on one layout than on another. The guesser gets the most that any was given.
+    guessing = max((run.random_rate for run in runs if run.random_rate), key=lambda each: each.value)
+    spreads = [run.propagation for run in runs if run.propagation]
+    fields = verdict_of(len(rows), len(witness), share(witness)) | {
+        "witnesses": witnesses,
+        "distinct_witnesses": distinct,
+        "shots": Counts(**_summed(runs, Counts)),
+        "optimal_rate": share(np.concatenate([each.optimal for each in samples])),
+        "effective_samples": worth * len(witness) if worth < 1 else None,
+        "random_rate": guessing,
+        "propagation": max(spreads, key=lambda each: (each.decides, each.trivial, each.fixed_inputs)),
+        "pins": runs[0].pins,
+    }
+    if distinct > 1:
+        spelled = witness.copy()
+        spelled[witness] = rarest(rows)
+        fields["rarest_rate"] = share(spelled)
+    return fields
+
+
+def _draws(kept: Sequence[Loaded]) -> np.ndarray | None:
+    """Each sample's realisation of the noise. No two programs share one."""
+    if all(each.realisation is None for each in kept):
+        return None
+    parts, start = [], 0
+    for each in kept:
+        own = np.arange(len(each.bits)) if each.realisation is None else each.realisation
+        parts.append(start + np.unique(own, return_inverse=True)[1])
+        start += len(own)
+    return np.concatenate(parts)
