@@ -143,7 +143,8 @@ def test_the_commands_from_folder_to_table_and_page(camera):  # noqa: F811
     with open("table.csv", newline="") as file:
         assert list(csv.DictReader(file)) == [{k: str(v) for k, v in row.items()} for row in whole["table"]]
     assert [(row["pin b"], row["rabi"]) for row in whole["table"]] == [(0, 0.9), (0, 1), (1, 0.9), (1, 1)]
-    assert Path("page.html").read_text().count("<img") == 2
+    page = Path("page.html").read_text()
+    assert page.count("<img") == 2 and "run with seed 4" in page
     assert cam.Result.load("whole.json") == cam.decode("shots") == cam.decode(sorted(Path("shots").iterdir()))
 
     before = [path.read_bytes() for path in sorted(Path().glob("*/*.json"))]

@@ -18,6 +18,7 @@ from camera_hw.decoding.summary import listing, summary
 from camera_hw.errors import printable
 from camera_hw.layout.model import Layout
 from camera_hw.program.bare import AnyProgram
+from camera_hw.program.several import label_of
 from camera_hw.report.plot import figure_of
 from camera_hw.report.scene import Scene, scene_of
 from camera_hw.report.study import study_figure, study_pictures
@@ -220,8 +221,10 @@ def _settings(scene: Scene, result: Result) -> Iterator[tuple[str, str]]:
             listed(named | program.model_dump(include={"copies", "pitch", "detuning", "checked"}) | rare),
         )
     for number, run in enumerate(result.runs, 1):
-        seed = {"seed": run.details.get("seed")}
-        yield f"Program {number}", "; ".join(filter(None, [str(run.program or run.bare or ""), listed(seed)]))
+        facts = [label_of(run.varied), str(run.program or run.bare or "")]
+        facts += [f"compiled with {listed(run.program.layout.settings)}"] if run.program else []
+        facts += [f"run with seed {run.details['seed']}"] if "seed" in run.details else []
+        yield f"Program {number}", "; ".join(filter(None, facts))
     if scene.bare:
         yield "Program", str(scene.bare)
     yield "Run", listed({"source": result.source, "shots": result.paid_shots or None} | result.details)
