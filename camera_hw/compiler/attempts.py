@@ -1,7 +1,7 @@
 """The units of parallel work. Each depends on its arguments alone, so any worker gives the same result."""
 
-from concurrent.futures import CancelledError
-from dataclasses import dataclass
+from concurrent.futures import CancelledError, Executor
+from dataclasses import dataclass, replace
 from threading import Event
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from camera_hw.compiler.anneal.trouble import ONE_QUERY, Prices
 from camera_hw.compiler.construct import construct, kinds_of
 from camera_hw.compiler.dice import new_dice
 from camera_hw.compiler.logic.cells import Netlist
+from camera_hw.compiler.logic.mapping import estimated_atoms
 from camera_hw.compiler.plan.planner import Plan, plan_tiles
 from camera_hw.gadgets.library import GadgetLibrary
 
@@ -97,15 +98,32 @@ class Search:
         score, draft = cool(draft, shapes, cycle, self.window, dice, self._checkpoint, self.prices)
         return Attempt(score, netlist, draft)
 
+    def with_rivals(self, rivals: list[Netlist], pool: Executor) -> "Search":
+        """A gadget with four wires fixes their order, and may force a crossing. Only a plan shows that.
+
+        The best of the netlists that were there takes the place of the plain one.
+        """
+        if not rivals:
+            return self
+        own = self.netlists[: self.budget.netlists]
+        every = list(dict.fromkeys([*rivals, *own]))
+        ranked = [every[k] for k in np.argsort(list(pool.map(self._promise, every)), kind="stable")]
+        return replace(self, plain=min(own, key=ranked.index), netlists=tuple(ranked))
+
+    def _promise(self, netlist: Netlist) -> float:
+        """A unit of a plan's cost comes to about an atom."""
+        return estimated_atoms(netlist, self.library) + self._plan(netlist, new_dice(self.seed)).cost
+
     def _planned(self, start: int, dice: np.ndarray) -> tuple[Netlist, Plan]:
         """Every fourth start takes the plain netlist, and the others take turns."""
         netlist = self.netlists[(start - (start + 2) // 4) % min(len(self.netlists), self.budget.netlists)]
         if start % 4 == 1 and netlist.has_wires:
             netlist = self.plain
+        return netlist, self._plan(netlist, dice)
+
+    def _plan(self, netlist: Netlist, dice: np.ndarray) -> Plan:
         work = len(netlist.cells) * (self.budget.plan_moves if self.anneal else _QUICK_PLAN_MOVES)
-        return netlist, plan_tiles(
-            netlist, self.library, dice, work, self.budget.plan_temperature, self._checkpoint
-        )
+        return plan_tiles(netlist, self.library, dice, work, self.budget.plan_temperature, self._checkpoint)
 
     def _checkpoint(self) -> None:
         if self.stop and self.stop.is_set():

@@ -18,7 +18,7 @@ from camera_hw.compiler.construct import kinds_of
 from camera_hw.compiler.emit import emit
 from camera_hw.compiler.first_run import build_kernels
 from camera_hw.compiler.logic.cells import Netlist
-from camera_hw.compiler.logic.choices import netlists
+from camera_hw.compiler.logic.choices import netlists, wide_netlists
 from camera_hw.compiler.logic.network import Network
 from camera_hw.compiler.plan.moves import shuffle_cells
 from camera_hw.gadgets.library import GadgetLibrary
@@ -52,14 +52,16 @@ def find_layout(
         )
     budget = budget_for(len(networks[0].nodes))
     groups, survivors = _scaled(budget, effort)
-    starts = netlists(networks, library, seed, _DRAWS if effort and len(networks[0].nodes) <= 100 else 0)
+    draws = _DRAWS if effort and len(networks[0].nodes) <= 100 else 0
+    starts = netlists(networks, library, seed, draws)
+    wide = wide_netlists(networks, library, seed) if draws else []
     stop = Event()
     search = Search(*starts, library, window, budget, seed, effort > 0, None if executor else stop, prices)
     if effort:  # effort 0 needs only half of them, and builds those as it goes
         build_kernels(library)
     label = "Placing atoms" + " (first run: building the compiler)" * is_cold(shuffle_cells)
     with workers(executor, stop) as pool, progress.task(label, groups * sum(survivors)) as advance:
-        finalists = _race(search, pool, groups, survivors, advance)
+        finalists = _race(search.with_rivals(wide, pool), pool, groups, survivors, advance)
     found = (emitted(attempt.netlist, attempt.draft) for attempt in finalists)
     # Certifying every finalist is slow with many ports.
     return Layout.model_validate(min(found, key=lambda each: _negated_outputs(each["ports"])))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from camera_hw.errors import InputError
+from camera_hw.gadgets.conditions import conditions_for
 from camera_hw.gadgets.contract import Gadget
 from camera_hw.gadgets.matching import Logic, Match, matches, worthwhile
 from camera_hw.support.arguments import typed
@@ -65,7 +66,8 @@ def _shipped(name: str) -> GadgetLibrary:
 @cache
 def readings(library: GadgetLibrary, logic: Logic) -> list[Match]:
     """Every way in which the library computes some logic, the smallest gadgets first."""
-    found = (match for gadget in library.gadgets for match in matches(gadget, logic))
+    gadgets = library.gadgets + (conditions_for(logic) if library.name == "default" else ())
+    found = (match for gadget in gadgets for match in matches(gadget, logic))
     return sorted(found, key=lambda match: len(match.slots))
 
 

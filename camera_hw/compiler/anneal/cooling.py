@@ -89,8 +89,8 @@ def cool(
             left -= moves - run_moves(
                 board, search, catalogue.decks, offers, group, temperature, moves, record
             )
-            if cost() < record and not board.tally[b.OUTSIDE]:
-                record = cost() - 1e-9
+            if not board.tally[b.OUTSIDE] and (now := cost()) < record:
+                record = now - 1e-9
                 best = min(best, scored(), key=lambda pair: pair[0])
         best = min(best, scored(), key=lambda pair: pair[0])
     return best

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 
 from camera_hw.circuit.netlist import truth_columns
@@ -14,19 +14,26 @@ from camera_hw.gadgets.matching import COPY, Logic
 
 MAX_WIRED_SLOTS = 4  # a tile has four sides
 
-_CLUSTER_CELLS = 3  # in one merge; merged cells may merge again
+_CLUSTER_CELLS = 3  # in one merge, or four over four signals; merged cells may merge again
+_WIDE_DOUBT = 8.0
 _NEIGHBOURS = 6  # of a cell on one net, so that a signal with many readers costs no more time
 _WIRE_ATOMS, _BRANCH_ATOMS = 0.5, 2.5  # roughly, for a net's first two cells and for each further one
 # A gadget for several gates has few shapes and cannot bend. By its wires, that costs about so many atoms.
 _STIFFNESS = (0, 0, 0, 4, 7)
+_LOOP_ATOMS = 4  # of wire, to close a loop of conditions
 
 
 def map_cells(
     network: Network, library: GadgetLibrary, doubt: float, rng: random.Random, most_inputs: int = 3
 ) -> Netlist:
-    """The merges that save the most atoms come first. Each estimate is blurred by `doubt` atoms."""
+    """The merges that save the most atoms come first. Each estimate is blurred by `doubt` atoms.
+
+    Merges over four signals come last. They save more, and so are blurred more, if at all.
+    """
     cover = _Cover(network, library)
-    while cover.merge(most_inputs, lambda: rng.gauss(0, doubt)):
+    while cover.merge(min(most_inputs, 3), lambda: rng.gauss(0, doubt)):
+        pass
+    while most_inputs > 3 and cover.merge(most_inputs, lambda: rng.gauss(0, _WIDE_DOUBT * bool(doubt))):
         pass
     cells, inputs = joined(list(cover.cells.values()), network.input_literals)
     outputs = () if network.sources else tuple(network.outputs)
@@ -41,6 +48,15 @@ def map_cells(
         if gadget_atoms(library, cell.logic, wired) is None:
             raise missing_gadget(library, cell.logic)
     return netlist
+
+
+def widest_cell(network: Network) -> int:
+    """The most signals that one gadget may read.
+
+    A query's conditions may merge over four, if two more inputs are open: the atoms must have a search left.
+    """
+    read = {fanin for node in network.nodes.values() for fanin in node.fanins} - network.nodes.keys()
+    return 4 if network.sources and network.simplify and len(read) >= 6 else 3
 
 
 def estimated_atoms(netlist: Netlist, library: GadgetLibrary) -> float:
@@ -91,7 +107,8 @@ class _Cover:
         """One pass, in which each cell merges once at most. False if none did."""
         offers = []
         for cluster in self._clusters(most_inputs):
-            if (offer := self._offer(cluster)) and (gain := offer[0] + blur()) > 0:
+            closing = _LOOP_ATOMS * _loops([self.cells[number] for number in cluster]) * (most_inputs > 3)
+            if (offer := self._offer(cluster)) and (gain := offer[0] + closing + blur()) > 0:
                 offers.append((-gain, cluster, offer[1]))
         touched: set[int] = set()
         for _, cluster, cell in sorted(offers):
@@ -118,7 +135,7 @@ class _Cover:
             for k, number in enumerate(numbers):
                 beside[number].update(numbers[:1], numbers[max(0, k - _NEIGHBOURS) : k + _NEIGHBOURS + 1])
         clusters: set[tuple[int, ...]] = {(number,) for number in beside}
-        for _ in range(_CLUSTER_CELLS - 1):
+        for _ in range(max(_CLUSTER_CELLS, most_inputs) - 1):
             grown = {
                 tuple(sorted((*cluster, other)))
                 for cluster in clusters
@@ -162,6 +179,12 @@ def _price(library: GadgetLibrary, logic: Logic, wired: tuple[int, ...]) -> floa
     if (atoms := gadget_atoms(library, logic, wired)) is None:
         return None
     return atoms + _STIFFNESS[sum(wired)] * (logic.inputs == 3 and not logic.forbidden)
+
+
+def _loops(cells: Sequence[Cell]) -> int:
+    """How many these connected cells form through their nets."""
+    nets = [net for cell in cells for net in cell.nets]
+    return len(nets) - len(set(nets)) - len(cells) + 1
 
 
 def _wiring(terminals: int) -> float:
