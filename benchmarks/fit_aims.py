@@ -1,6 +1,6 @@
 """Fit the figures that detunings and anchors are chosen by, on training queries alone.
 
-From the project's root: python -m benchmarks.fit_aims two-level|per-site|global|global-generous [PAIRS]
+From the project's root: python -m benchmarks.fit_aims two-level|per-site|global [PAIRS]
 It starts from the shipped figures, and prints the mode's entry of `AIMS`, and the anchors' `PRICES`.
 """
 
@@ -13,28 +13,22 @@ import numpy as np
 import camera_hw as cam
 from benchmarks.climb import climbed
 from benchmarks.compiler import SHARED
-from benchmarks.queries import Case, emulated, layout_of, query_program, rates, training
+from benchmarks.queries import Case, emulated, query_program, rates, training
 from benchmarks.training import queries, shares
 from camera_hw.program.anchors import place
 from camera_hw.program.anchors.model import Prices
-from camera_hw.program.anchors.place import PRICES
 from camera_hw.program.balance import Aim
 from camera_hw.program.detunings import AIMS
 
 STEPS = {"unit": 0.025, "tails": 0.12, "light_shifts": 0.3, "lift": 0.035, "margin": 0.2, "wires": 0.06}
 FACTORS = {"slip": 1.4}
 OF_ANCHORS = {"anchor": 1.4, "strain": 1.8, "shaking": 1.6, "excited": 1.06, "loose": 1.8, "sinking": 1.8}
-EVENNESS = {"two-level": 0.05, "per-site": 0.05, "global-generous": 0.25}
-SITE_PRICE = 0.7  # of the score, for as many anchors as atoms
-START_AIMS, START_PRICES = dict(AIMS), dict(PRICES)
+EVENNESS = {"two-level": 0.05, "per-site": 0.05, "global": 0.25}
+START_AIMS, START_PRICES = dict(AIMS), place.PRICES
 
 
 def figures(mode: str, point: np.ndarray) -> tuple[Aim, Prices]:
-    moves, aim, prices = (
-        iter(point.tolist()),
-        START_AIMS[mode],
-        START_PRICES.get(mode, START_PRICES["global"]),
-    )
+    moves, aim, prices = iter(point.tolist()), START_AIMS[mode], START_PRICES
     aim = aim._replace(**{name: getattr(aim, name) + step * next(moves) for name, step in STEPS.items()})
     aim = aim._replace(**{name: getattr(aim, name) * by ** next(moves) for name, by in FACTORS.items()})
     changed = {name: getattr(prices, name) * by ** next(moves, 0) for name, by in OF_ANCHORS.items()}
@@ -42,29 +36,22 @@ def figures(mode: str, point: np.ndarray) -> tuple[Aim, Prices]:
 
 
 def score(mode: str, point: np.ndarray, case: Case | cam.Query, seed: int) -> float:
-    """Without noise the last few per cent count too, and on an unpinned layout evenness among its optima.
-
-    `global` is for the device, so half of its queries are noisy.
-    """
-    AIMS[mode], PRICES[mode] = figures(mode, point)
+    """The last few per cent count too, and on an unpinned layout evenness among its optima."""
+    AIMS[mode], place.PRICES = figures(mode, point)
     if isinstance(case, cam.Query):
-        each = shares(cam.build_program(case.layout, case.pins, detuning=mode.removesuffix("-generous")))
+        each = shares(cam.build_program(case.layout, case.pins, detuning=mode))
         return EVENNESS[mode] * np.log(each / each.mean() + 0.02).mean() - math.sqrt(max(0, 1 - each.sum()))
-    program, noisy = query_program(*case, mode), mode == "global" and seed % 2
-    found = rates(program, emulated(program, 8 if noisy else 12, 2 * noisy, seed))
-    if mode != "global":
-        return -math.sqrt(1 - found.optimal)
-    return float(np.mean(found)) * (1 + noisy / 2) - SITE_PRICE * program.anchors / len(program.query.atoms)
+    program = query_program(*case, mode)
+    return -math.sqrt(1 - rates(program, emulated(program, 12, seed=seed)).optimal)
 
 
 if __name__ == "__main__":
     if not SHARED.is_dir():
         sys.exit(f"Skipped: {SHARED} is absent.")
     name, pairs = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 320
-    size = len(STEPS) + len(FACTORS) + len(OF_ANCHORS) * (name in PRICES)
-    if name in PRICES:
-        large = [case for case in training("global") if len(layout_of(case, "global").atoms) > place._SMALL]
-        cases = large if name == "global" else queries(7, 14)
+    size = len(STEPS) + len(FACTORS) + len(OF_ANCHORS) * (name == "global")
+    if name == "global":
+        cases = queries(7, 14)
     else:
         cases, small = 4 * training(name), queries(10, 20)
         cases += small[:: len(small) // len(cases) + 1]

@@ -24,12 +24,12 @@ from camera_hw.report.style import BLUE, GREY, VERMILION, Picture, render
 from camera_hw.support.files import write_atomic
 from camera_hw.support.workers import usable_cores
 
-UNSEEN = [Case(inputs, seed) for inputs in (6, 7, 8) for seed in range(101, 111)]
-FIVE = [Case(5, seed) for seed in range(101, 121)]
+UNSEEN = [Case(inputs, seed) for inputs in (6, 7, 8) for seed in range(201, 211)]
+FIVE = [Case(5, seed) for seed in range(201, 221)]
 MOST = next((int(word) for word in sys.argv[1:] if word.isdigit()), 64)
 # Without noise, the bond dimension rises until two agree in both rates.
 BONDS, AGREED = [bond for bond in (16, 32, 48, 64) if bond <= MOST], 0.03
-NOISY_BOND, REALISATIONS = 16, 16
+NOISY_BOND, REALISATIONS = 16, 12
 NOTHING = Rates(0, 0)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from camera_hw.gadgets.king import Site, independent_sets
 
-_DRIVE = 1.2  # Ω over the detuning of a unit of weight, when the sweep picks its state
+# When the sweep picks its state, in units of the diagonal interaction: Ω, and the detuning of a unit of weight.
+DRIVE, ORDERING = 0.36, 0.3
 
 
 @lru_cache(maxsize=1024)
@@ -17,6 +18,6 @@ def dressed_gap(sites: tuple[Site, ...], weights: tuple[int, ...]) -> float:
     """
     masks, totals = np.array(independent_sets(sites, weights)).T
     flipped = masks[:, None] ^ masks
-    drive = _DRIVE / 2 * ((flipped & flipped - 1 == 0) & (flipped != 0))
+    drive = DRIVE / ORDERING / 2 * ((flipped & flipped - 1 == 0) & (flipped != 0))
     levels = np.linalg.eigvalsh(-np.diag(totals) - drive)
     return float(levels[(totals == totals.max()).sum()] - levels[0])

@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from camera_hw.device.interactions import interactions, king_adjacency
+from camera_hw.gadgets.dynamics import DRIVE, ORDERING
 from camera_hw.layout.query import Query
 from camera_hw.program.parts import Part, parts_of
 from camera_hw.program.tails import share_tails
 
 DIAGONAL = 8  # C6 in these units
-_DRIVE = 0.36  # Ω, and
-_ORDERING = 0.3  # the detuning for a unit of weight, when the sweep picks its state
 
 
 class Aim(NamedTuple):
@@ -91,7 +90,7 @@ class Balance:
                 seen[atom].append((number, fields[number][:, place], chances / chances.sum()))
         slopes = np.zeros(len(self.sites))
         for atom, own in enumerate(seen):
-            detuning = _ORDERING * self.weights[atom]
+            detuning = ORDERING * self.weights[atom]
             for k, (number, field, chances) in enumerate(own):
                 _, beyond, often = own[1 - k] if len(own) > 1 else (0, np.zeros(1), np.ones(1))
                 ground = _pushed(field[:, None] + beyond - detuning) @ often
@@ -105,4 +104,4 @@ class Balance:
 def _pushed(gap: np.ndarray | float) -> np.ndarray:
     """How far the drive pushes a level down from one that lies `gap` above it."""
     gap = np.maximum(gap, 0)
-    return (np.hypot(gap, _DRIVE) - gap) / 2
+    return (np.hypot(gap, DRIVE) - gap) / 2

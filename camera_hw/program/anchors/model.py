@@ -46,15 +46,15 @@ class Model(NamedTuple):
     rules: Rules
 
 
-def model_of(balance: Balance, positions: np.ndarray, prices: Prices, rules: Rules) -> Model:
-    """With the light shifts of atoms at these positions."""
+def model_of(balance: Balance, prices: Prices, rules: Rules) -> Model:
+    """With the light shifts of the atoms on their lattice."""
     common, slopes, parts = balance.cost.sum(axis=0), balance.tails.slopes, balance.parts
     shares = [
         block(numbers, atoms, np.linalg.solve(states.covariance, (states.occupations - states.means).T).T)
         for numbers, (atoms, _, states) in zip(state_numbers(parts), parts, strict=True)
     ]
     return Model(
-        wanted=balance.without_tails(interactions(positions, DIAGONAL)),
+        wanted=balance.without_tails(interactions(balance.sites, DIAGONAL)),
         # The global detuning is free, so an error that all atoms share costs nothing.
         cost=balance.cost - np.outer(common, common) / common.sum(),
         shares=entries(shares),

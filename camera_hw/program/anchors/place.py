@@ -6,27 +6,20 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from camera_hw.device.interactions import interactions
 from camera_hw.device.profile import Device
 from camera_hw.layout.query import Query
 from camera_hw.program.anchors.cost import demands
 from camera_hw.program.anchors.model import Model, Prices, model_of
 from camera_hw.program.anchors.rules import Rules, rules_for
 from camera_hw.program.anchors.search import Search
-from camera_hw.program.balance import Balance
+from camera_hw.program.balance import DIAGONAL, Balance
 from camera_hw.program.detunings import AIMS, diagonal_interaction
 from camera_hw.support.exact_decimal import exact
 
-# Those of `global` are chosen from a few trials on training queries, and are not a fit's result.
-# The generous ones are from benchmarks/fit_aims.py, on unpinned layouts, for even sampling too.
-# That fit hardly feels the price of an anchor, which was lowered from 0.001 with the full adder in view.
-PRICES = {
-    "global": Prices(anchor=0.005, strain=0.3, shaking=0.012, loose=2.0, sinking=1.25, excited=0.96),
-    "global-generous": Prices(
-        anchor=0.0004, strain=0.16, shaking=0.008, loose=0.62, sinking=0.21, excited=0.99
-    ),
-}
+# From benchmarks/fit_aims.py, but for the price of an anchor, which that fit hardly feels.
+PRICES = Prices(anchor=0.0015, strain=0.16, shaking=0.008, loose=0.62, sinking=0.21, excited=0.99)
 
-_SMALL = 26  # atoms. Up to here a few more anchors cost little, and the training queries gained by them.
 _MARGIN = 1.0  # steps of the grid
 
 Site = tuple[Decimal, Decimal]
@@ -41,8 +34,7 @@ class Anchored(NamedTuple):
 
 def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = True) -> Anchored:
     """So that one detuning suits every atom, with few anchors. `check` keeps them all on the device."""
-    kind = "global-generous" if query.layout.pins is None or len(query.atoms) <= _SMALL else "global"
-    balance, prices = Balance(query, AIMS[kind]), PRICES[kind]
+    balance = Balance(query, AIMS["global"])
     limits, grid = device.limits, exact(device.limits.position_grid)
     lattice, step = balance.sites, float(grid / pitch)
     # The device's rows must be apart, and its columns need not, so turning the layout frees other spots.
@@ -51,10 +43,11 @@ def place_anchors(query: Query, pitch: Decimal, device: Device, check: bool = Tr
     rules = rules_for(limits, float(pitch), bounded=bool(fitting))
     most = min(limits.sites_max, limits.atoms_max) - len(lattice) if check else len(lattice)
     with threadpool_limits(1):
-        model = model_of(balance, lattice, prices, rules.stricter(_MARGIN * step))
+        model = model_of(balance, PRICES, rules.stricter(_MARGIN * step))
         tried = [(Search(model, most).run(turn), turn) for turn in fitting or turns]
         best, turn = min(tried, key=lambda each: each[0].cost)
-        model = model_of(balance, best.positions[: len(lattice)], prices, model.rules)
+        moved = interactions(best.positions[: len(lattice)], DIAGONAL)
+        model = model._replace(wanted=balance.without_tails(moved))
         steps = _on_grid(best.positions, model, rules, step)
     if steps is None:
         steps = np.round((turn - turn.min(axis=0)) / step).astype(int)
