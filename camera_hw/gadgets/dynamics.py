@@ -6,7 +6,7 @@ import numpy as np
 
 from camera_hw.gadgets.king import Site, independent_sets
 
-# When the sweep picks its state, in units of the diagonal interaction: Ω, and the detuning of a unit of weight.
+# When the sweep picks its state: Ω and the detuning of a unit of weight, over the diagonal interaction.
 DRIVE, ORDERING = 0.36, 0.3
 
 

@@ -3,8 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, product
+from operator import ge
 from typing import NamedTuple
 
 from camera_hw.circuit.netlist import truth_columns
@@ -201,11 +202,14 @@ def worthwhile(candidates: Iterable[Match], logic: Logic) -> list[Match]:
     by_taps: dict[tuple[int, ...], list[Match]] = defaultdict(list)
     for match in sorted(candidates, key=lambda match: rank(match.gadget)):
         by_taps[tuple(match.slots[atom] for atom in match.taps)].append(match)
+    groups_with = [
+        ([slots.count(slot) for slot in range(logic.slots)], group) for slots, group in by_taps.items()
+    ]
     most = 6 if logic == COPY else 3
     smallest: dict[tuple[int, ...], int] = {}
     kept: dict[Match, None] = {}
     for demand in (wires for wires in product(range(most + 1), repeat=logic.slots) if sum(wires) <= 6):
-        able = [group for group in by_taps.values() if group[0].offers(demand)]
+        able = [group for supply, group in groups_with if all(map(ge, supply, demand))]
         fewer = [(*demand[:k], max(1, n - 2), *demand[k + 1 :]) for k, n in enumerate(demand) if n > 1]
         with_fan_out = min(
             (smallest[less] + _FAN_OUT_ATOMS for less in fewer if less in smallest), default=99
@@ -223,7 +227,8 @@ def worthwhile(candidates: Iterable[Match], logic: Logic) -> list[Match]:
     return list(kept)
 
 
-def rank(gadget: Gadget) -> tuple[int, int, tuple[Site, ...], tuple[int, ...]]:
-    """Fewest atoms first, then most compact."""
+@lru_cache(maxsize=4096)
+def rank(gadget: Gadget) -> tuple[int, int, tuple[Site, ...], tuple[int, ...], tuple[int, ...]]:
+    """Fewest atoms first, then most compact. The rest breaks every tie, so that each run chooses alike."""
     spread = sum((x - u) ** 2 + (y - v) ** 2 for (x, y), (u, v) in combinations(gadget.sites, 2))
-    return len(gadget.sites), spread, gadget.sites, gadget.weights
+    return len(gadget.sites), spread, gadget.sites, gadget.weights, gadget.pins

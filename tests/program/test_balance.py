@@ -101,7 +101,7 @@ def test_no_state_of_a_whole_layout_is_formed_on_the_way_to_its_program(queries,
         searching = {"camera_hw.program.spectrum", "camera_hw.layout.trellis", "camera_hw.layout.mwis.exact"}
         assert not states and not entered & searching and not any("backends" in name for name in entered)
         assert 0 < max(listed) <= MAX_GADGET_ATOMS
-        assert cam.ground_state(program).gap > 0
+        assert cam.ground_state(program).exact
         assert states and entered & searching  # which shows that the watch would see them
     finally:
         sys.setprofile(None)

@@ -1,8 +1,9 @@
 """Cells: pieces of logic that one gadget realises, and the nets between them."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from camera_hw.circuit.netlist import truth_columns
@@ -52,7 +53,8 @@ def reads_of(cells: Sequence[Cell]) -> set[int]:
     return {net for cell in cells for net in cell.reads} - {net for cell in cells for net in cell.drives}
 
 
-def fused(cells: Sequence[Cell], hidden: Container[int], twins: bool) -> Cell | None:
+@lru_cache(maxsize=4096)
+def fused(cells: tuple[Cell, ...], hidden: frozenset[int], twins: bool) -> Cell | None:
     """One cell for all of these, without the `hidden` nets. None if a net is constant.
 
     Two nets may be the same signal only with `twins`, and in a cell of two inputs.

@@ -10,7 +10,7 @@ from camera_hw.gadgets.library import GadgetLibrary
 
 _DOUBT = 2.0  # atoms, about what a merge saves
 _HOPELESS = 4  # atoms above the best estimate
-_WIDE_DRAWS, _WIDE_KEPT = 4000, 16  # the draws are divided by the number of gates
+_WIDE_FORMS, _WIDE_DRAWS, _WIDE_KEPT = 32, 3000, 14  # the draws are divided by the number of gates
 
 
 def netlists(
@@ -35,9 +35,12 @@ def netlists(
 
 def wide_netlists(networks: tuple[Network, ...], library: GadgetLibrary, seed: int) -> list[Netlist]:
     """The most promising with conditions on four signals, if the query may have those."""
+    if widest_cell(networks[0]) < 4:
+        return []
     rng, found = random.Random(seed), {}
-    for draw in range(_WIDE_DRAWS // len(networks[0].nodes) if widest_cell(networks[0]) > 3 else 0):
-        network = _form(networks, draw, rng)
+    forms = [_form(networks, draw, rng) for draw in range(_WIDE_FORMS)]
+    for draw in range(_WIDE_DRAWS // len(networks[0].nodes)):
+        network = forms[draw % len(forms)]
         # Much doubt leaves some conditions in pieces, which may then join different neighbours.
         doubt = rng.choice([_DOUBT / 2, 2.5 * _DOUBT]) if draw else 0
         netlist = map_cells(network, library, doubt, rng, widest_cell(network))

@@ -152,7 +152,9 @@ class _Cover:
             return None  # choosing a gadget for all the conditions at once would be answering the query
         inside = Counter(net for cell in old for net in cell.nets)
         hidden = {net for net in inside if inside[net] == self.terminals[net]} - self.shown
-        if not (cell := fused(old, hidden, self.twins)) or not (cell.logic.tables or cell.logic.forbidden):
+        if not (cell := fused(tuple(old), frozenset(hidden), self.twins)) or not (
+            cell.logic.tables or cell.logic.forbidden
+        ):
             return None
         after = {net: self.terminals[net] - inside[net] + (net in cell.nets) for net in inside}
         if (atoms := self._atoms(cell, after)) is None:
