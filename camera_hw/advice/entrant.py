@@ -27,6 +27,7 @@ EXACT_UP_TO = 16  # sites
 _SHOTS = 250  # of each realisation
 _ROWS_PER_SECOND = 4e8  # of the emulator
 _OVERHEAD = 1.3  # of mps, over the seconds that its steps count
+_WITH_A_LOCAL_FIELD = 0.95
 _SCATTER = 0.4  # between realisations, as a share of that between single shots: about the most that was seen
 
 
@@ -59,6 +60,7 @@ class Entrant:
         program, device = self.program, self.program.device
         self._query, self._seed, self._batches = program.query, seed, 0
         copy = program.hamiltonian.first_sites(program.sites_per_copy)
+        self._local = copy.local is not None
         self._readout = after_idling(device.noise, copy)
         self._solver: Exact | Chain
         if len(copy.sites) <= EXACT_UP_TO:
@@ -106,6 +108,11 @@ class Entrant:
     def worth(self) -> float:
         """The samples that meet the goal, for each paid shot."""
         return float(np.mean(self._hits[self.goal])) * self._loaded * self.program.copies
+
+    @property
+    def merit(self) -> float:
+        """The local field needs an opt-in, and its noise figures rest on little data, so it loses a tie."""
+        return self.worth * (_WITH_A_LOCAL_FIELD if self._local else 1)
 
     @property
     def error(self) -> float:

@@ -75,9 +75,7 @@ class Advice(Value):
         if best.beats_guessing:
             return f"The best option gives {found}"
         few = f" That rests on {best.realisations} realisations of the noise: raise --time-limit for more."
-        return f"NO OPTION IS SHOWN TO BEAT GUESSING. The cheapest gives {found}" + few * (
-            best.realisations < 16
-        )
+        return f"NO OPTION IS SHOWN TO BEAT GUESSING. The best gives {found}" + few * (best.realisations < 16)
 
     @property
     def table(self) -> str:

@@ -37,9 +37,9 @@ class Race:
         return sorted(self.entrants, key=lambda each: (-each.worth, each.program.sites_per_copy))
 
     def ranked(self) -> list[Entrant]:
-        """By cost, but led by the cheapest that is shown to beat guessing, if any is."""
+        """By cost, but led by the best of those that are shown to beat guessing, if any are."""
         ranked = self.cheapest_first()
-        leader = next((each for each in ranked if each.beats_guessing), ranked[0])
+        leader = max(ranked, key=lambda each: (each.beats_guessing, each.merit))
         return [leader, *(each for each in ranked if each is not leader)]
 
     def run(self, share: float = 1) -> None:
@@ -81,4 +81,4 @@ class Race:
 def _threat(rival: Entrant, leader: Entrant) -> float:
     """The rival's lead beyond a tie, in standard errors."""
     error = math.hypot(rival.error, leader.error)
-    return (rival.worth - (1 + _TIE) * leader.worth) / error if error else -math.inf
+    return (rival.merit - (1 + _TIE) * leader.merit) / error if error else -math.inf

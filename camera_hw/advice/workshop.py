@@ -121,7 +121,8 @@ class Workshop:
                 executor=self.options["executor"],
                 **only(Compiling, self._given | settings),
             )
-        self.last_work = settings["effort"] * (len(layout.atoms) / 12) ** 2  # about what it takes
+        atoms = len(layout.atoms)
+        self.last_work = min(1.5, atoms / 20) + settings["effort"] * (atoms / 11) ** 2  # netlists; placing
         self.budget.spent += self.last_work
         return layout
 

@@ -33,7 +33,7 @@ class Known:
         self.seen.append(outcome.share)
 
     realisations = property(lambda self: len(self.seen))
-    worth = property(lambda self: sum(self.seen) / len(self.seen))
+    worth = merit = property(lambda self: sum(self.seen) / len(self.seen))
     error = property(lambda self: 0.18 / math.sqrt(len(self.seen)))
 
 
