@@ -172,6 +172,13 @@ def _newest_of(folder: str) -> Job:
             f"There is no job of just the programs that {folder} now holds. Submit the folder first, or give "
             "an id: `camera-hw jobs` lists them."
         )
+    # A later practice run must not stand for paid shots, nor a later job hide one that may still be billed.
+    if any(not job.rehearsal and (jobs[-1].rehearsal or not job.finished) for job in jobs[:-1]):
+        listed = (f"{job.id} ({job.created:%Y-%m-%d %H:%M} UTC, {job.status})" for job in reversed(jobs))
+        raise InputError(
+            f"The programs in {folder} were submitted {len(jobs)} times, and an earlier job may be the one "
+            f"that you mean. Give its id in place of the folder: {printable(', '.join(listed), 400)}."
+        )
     if len(jobs) > 1:
         newest = f"{jobs[-1].id}, of {jobs[-1].created:%Y-%m-%d %H:%M} UTC"
         warn(f"The programs in {folder} were submitted {len(jobs)} times. The newest job is taken: {newest}.")

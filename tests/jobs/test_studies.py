@@ -151,6 +151,19 @@ def test_a_folder_that_was_never_submitted_is_no_job(cli, programs, folder):
     assert run.code == 2 and "Submit the folder first" in run.err
 
 
+def test_a_folder_never_hides_a_job_that_was_paid_for(stub, programs, folder):
+    stub.status = "QUEUED"
+    first, second = (cam.submit(programs, shots=1, max_cost=1) for _ in range(2))
+    with pytest.raises(cam.InputError, match=f"{second.id} .*{first.id}"):
+        cam.cancel_job(folder)
+    cam.cancel_job(first)
+    assert cam.job_status(first).finished and cam.cancel_job(folder).id == second.id
+    assert cam.job_status(second).finished
+    cam.submit(programs, shots=1, max_cost=1, rehearse=True)
+    with pytest.raises(cam.InputError, match="submitted 3 times"):
+        cam.job_result(folder)
+
+
 @given(st.lists(st.lists(st.integers(1, 1000), min_size=1, max_size=4), min_size=1, max_size=9))
 def test_interleaving_keeps_every_task_and_goes_round_by_round(splits):
     order = interleaved(splits)
