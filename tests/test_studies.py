@@ -105,6 +105,27 @@ def test_different_questions_are_not_pooled():
     assert str(whole).startswith("2 programs") and [run.verdict for run in whole.runs] == ["sat", "sat"]
 
 
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({}, "programs 1 and 3 hold the very same shots"),
+        ({"source": "Aquila", "details": {}}, "different kinds (emulator with noise; Aquila)"),
+        ({"details": {"noise": False}}, "different kinds (emulator with noise; emulator without noise)"),
+        ({"source": "mps", "details": {"noise": True}}, "loaded samples meet the pins"),
+    ],
+)
+def test_only_distinct_shots_of_one_kind_are_pooled(runs, changes, reason):
+    whole = cam.decode([*runs[:2], runs[0].model_copy(update=changes)])
+    assert reason in whole.reason and bool(whole.witness_rate) == (changes.get("source") == "mps")
+
+
+def test_the_table_says_what_the_notes_do():
+    shots = cam.run(cam.build_program(or_layout(), advised=True), shots=5)
+    (row,) = cam.decode(shots).table()
+    assert (row["source"], row["no_search"], row["chosen_by"]) == ("emulator without noise", True, "advise")
+    assert cam.decode(shots.model_copy(update={"rehearsal": True})).table()[0]["source"] == "rehearsal"
+
+
 def test_the_mean_density_s_interval_holds_when_the_atoms_of_a_shot_move_together():
     dice, covered = np.random.default_rng(0), 0
     for _ in range(200):
@@ -224,3 +245,4 @@ def test_layouts_even_out_the_adders_solutions():
     assert [run.varied for run in whole.runs] == [{"layout": k} for k in (1, 2, 3)]
     assert whole.shots.total == 600 and len(whole.witnesses) == 3
     assert whole.witnesses[-1].count > 0.25 * whole.shots.witness
+    assert whole.notes[-1].startswith("Programs 2, 3: The atoms and the pulse are those of program 1")

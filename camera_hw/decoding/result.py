@@ -200,6 +200,14 @@ class Result(Displayed, Saved):
             return f"{len(self.runs)} programs"
         return "counts" if self.bare else self.verdict
 
+    @property
+    def origin(self) -> str:
+        """The `source`, with whatever else sets its shots apart from the hardware's."""
+        if self.rehearsal:
+            return "rehearsal"
+        noise = self.details.get("noise")
+        return self.source + f" with{'' if noise else 'out'} noise" * isinstance(noise, bool)
+
     def expected(self, name: str) -> Rate | None:
         """The `predicted` value of a rate, with the interval of a real run if that is known."""
         other = self.predicted
@@ -229,7 +237,13 @@ class Result(Displayed, Saved):
         for name, rate in (rates | {f"predicted_{name}": self.expected(name) for name in RATES}).items():
             row |= {name: rate and rate.value, f"{name}_low": rate and rate.low}
             row |= {f"{name}_high": rate and rate.high}
-        return row
+        # A table travels without the notes, so it carries what a reader of its rates must be told.
+        spread = self.propagation
+        return row | {
+            "source": self.origin,
+            "no_search": spread and (spread.decides or spread.trivial),
+            "chosen_by": " ".join(self.program.chosen_by if self.program else ()) or None,
+        }
 
     @classmethod
     def from_document(cls, document: Any, source: str) -> Self:

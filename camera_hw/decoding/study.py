@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from camera_hw.backends.options import BACKENDS
 from camera_hw.decoding.findings import Loaded, post_select, verdict_of
 from camera_hw.decoding.result import Counts, Loading, Rate, Result
 from camera_hw.decoding.statistics import rate, sharing
 from camera_hw.decoding.witnesses import rarest, tally
+from camera_hw.errors import printable
+from camera_hw.program.model import Program
 from camera_hw.program.several import Varied, gathered, told_apart
 from camera_hw.shots.model import Shots
 
@@ -34,14 +37,58 @@ def study_of(shots: Sequence[Shots], results: Sequence[Result], names: Sequence[
         },
     }
     questions = [run.program and (run.program.layout.circuit, run.pins) for run in runs]
-    if questions[0] and all(question == questions[0] for question in questions):
+    if not any(questions):
+        reason = "they have no circuit, so there are only counts and densities"
+    elif any(question != questions[0] for question in questions):
+        reason = _own_verdicts("they ask different questions", runs)
+    elif obstacle := _mixture(runs) or _repetition(shots):
+        reason = _own_verdicts(obstacle, runs)
+    else:
+        fields["notes"] += _renamings(runs)
         return Result(**fields, **_pooled(runs, list(map(post_select, shots))))
-    reason = "they have no circuit, so there are only counts and densities"
-    if any(questions):
-        verdicts = Counter(run.verdict for run in runs)
-        found = ", ".join(f"{count} {verdict}" for verdict, count in sorted(verdicts.items()))
-        reason = f"they ask different questions, so each has a verdict of its own: {found}"
     return Result(verdict="unknown", reason=reason, shots=Loading(**_summed(runs, Loading)), **fields)
+
+
+def _own_verdicts(why: str, runs: Sequence[Result]) -> str:
+    verdicts = Counter(run.verdict for run in runs)
+    found = ", ".join(f"{count} {verdict}" for verdict, count in sorted(verdicts.items()))
+    return f"{why}, so each has a verdict of its own: {found}"
+
+
+def _mixture(runs: Sequence[Result]) -> str | None:
+    """An emulated witness must not count as the hardware's. Which emulator it came from does not matter."""
+    sampled = [run for run in runs if run.shots.loaded]
+    kinds = {
+        (run.source in BACKENDS or run.source, run.rehearsal, run.details.get("noise") is True)
+        for run in sampled
+    }
+    origins = printable("; ".join(dict.fromkeys(run.origin for run in sampled)), 200)
+    return f"their shots are of different kinds ({origins})" if len(kinds) > 1 else None
+
+
+def _repetition(shots: Sequence[Shots]) -> str | None:
+    """Shots that were given twice would narrow every interval."""
+    firsts: dict[object, int] = {}
+    for number, each in enumerate(shots, 1):
+        marks = [each.program and each.program.ahs, *map(each.details.get, ("seed", "id", "tasks"))]
+        if each.rydberg and (first := firsts.setdefault((each.rydberg, repr(marks)), number)) < number:
+            return f"programs {first} and {number} hold the very same shots"
+    return None
+
+
+def _renamings(runs: Sequence[Result]) -> list[str]:
+    """Such layouts even the solutions out whatever the atoms do."""
+    firsts: dict[str, tuple[int, Program]] = {}
+    notes = []
+    for number, run in enumerate(runs, 1):
+        assert run.program
+        first, model = firsts.setdefault(repr(run.program.ahs), (number, run.program))
+        note = (
+            f"The atoms and the pulse are those of program {first}, with like inputs in each other's places. "
+            "That evens out the pooled witnesses by symmetry, and is no sign that the atoms sample evenly."
+        )
+        notes.append([note] * (run.program.layout.ports != model.layout.ports))
+    return gathered(notes)
 
 
 def _labels(shots: Sequence[Shots], names: Sequence[str]) -> list[Varied]:
@@ -69,6 +116,7 @@ def _pooled(runs: Sequence[Result], kept: Sequence[Loaded]) -> dict[str, Any]:
     # Propagation may fix more on one layout than on another. The guesser gets the most that any was given.
     guessing = max((run.random_rate for run in runs if run.random_rate), key=lambda each: each.value)
     spreads = [run.propagation for run in runs if run.propagation]
+    furthest = max(spreads, key=lambda each: (each.decides, each.fixed_inputs, each.used))
     fields = verdict_of(len(rows), len(witness), share(witness)) | {
         "witnesses": witnesses,
         "distinct_witnesses": distinct,
@@ -76,7 +124,7 @@ def _pooled(runs: Sequence[Result], kept: Sequence[Loaded]) -> dict[str, Any]:
         "optimal_rate": share(np.concatenate([each.optimal for each in samples])),
         "effective_samples": worth * len(witness) if worth < 1 else None,
         "random_rate": guessing,
-        "propagation": max(spreads, key=lambda each: (each.decides, each.trivial, each.fixed_inputs)),
+        "propagation": furthest.model_copy(update={"trivial": any(each.trivial for each in spreads)}),
         "pins": runs[0].pins,
     }
     if distinct > 1:
