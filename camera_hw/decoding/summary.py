@@ -243,7 +243,7 @@ def _contest(advantage: Rate) -> str:
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.1f}%" if share >= 0.001 or not share else f"{100 * share:.2g}%"
+    return f"{100 * share:.1f}%" if share >= 0.001 or share < 1e-12 else f"{100 * share:.2g}%"
 
 
 def _span(rate: Rate) -> str:

@@ -17,8 +17,7 @@ from braket.ir.ahs import Program as BraketProgram
 import camera_hw as cam
 from camera_hw.backends import memory
 from camera_hw.device.capabilities import device_from_capabilities
-from camera_hw.jobs.life import collect
-from camera_hw.jobs.rehearsal import emulation
+from camera_hw.jobs.rehearsal import emulation, rough
 from camera_hw.jobs.rehearsal.properties import properties
 from camera_hw.jobs.store import home
 from tests.tiny_layouts import or_layout
@@ -96,9 +95,11 @@ def test_a_program_too_large_to_emulate_fails_and_says_why(program, monkeypatch)
 def test_a_program_beyond_the_emulator_is_rehearsed_on_mps_and_called_rough(program, monkeypatch):
     monkeypatch.setattr(emulation, "_EMULATOR_ATOMS", 1)
     monkeypatch.setattr(emulation, "sample_noisy", None)
-    monkeypatch.setattr(collect, "QUICK_ATOMS", 1)
-    result = cam.job_result(cam.submit(program, shots=50, max_cost=1, rehearse=True), wait=True)
-    assert result.shots.optimal > 10 and "a rehearsal is rough" in result.notes[0]
+    monkeypatch.setattr(rough, "QUICK_ATOMS", 1)
+    job = cam.submit(program, shots=50, max_cost=1, rehearse=True)
+    for result in cam.job_result(job, wait=True), cam.decode(job.tasks[0].arn):
+        assert result.shots.optimal > 10 and "a rehearsal is rough" in result.notes[0]
+        assert result.effective_samples == pytest.approx(1) and result.witness_rate.low < 0.05
 
 
 def test_a_rehearsal_asks_for_no_confirmation(stub, cli, program_file):

@@ -15,10 +15,8 @@ from camera_hw.jobs.aws.sdk import report_endings
 from camera_hw.jobs.life.follow import is_settled, refresh, uncollected
 from camera_hw.jobs.life.send import send_as_confirmed
 from camera_hw.jobs.model import Job, now
-from camera_hw.jobs.rehearsal import QUICK_ATOMS
 from camera_hw.jobs.store import Record
 from camera_hw.options import Comparing
-from camera_hw.program.model import Program
 from camera_hw.shots.model import Shots, carrying, filling_of
 from camera_hw.shots.readers.merge import merge_shots
 from camera_hw.support import progress
@@ -174,11 +172,6 @@ def _merged(record: Record, place: int, part: Job, tasks: list[Shots]) -> Shots:
         )
     if job.programs:
         details["status"] = part.status
-    if job.rehearsal and isinstance(program, Program) and program.sites_per_copy > QUICK_ATOMS:
-        notes.append(
-            f"Above {QUICK_ATOMS} atoms a rehearsal is rough, and its rates may be far off. "
-            "To predict them, use `run --noise`."
-        )
     nothing = Shots(source="braket", filling=filling_of(program), rydberg=(), **carrying(program))
     shots = merge_shots(tasks or [nothing], notes=notes)
     rehearsal = shots.rehearsal or job.rehearsal

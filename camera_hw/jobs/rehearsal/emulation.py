@@ -8,8 +8,8 @@ from camera_hw.backends.clusters import clusters, copies
 from camera_hw.backends.emulator.sample import sample_noisy
 from camera_hw.device.profile import Device
 from camera_hw.jobs.model import now
-from camera_hw.jobs.rehearsal import QUICK_ATOMS
 from camera_hw.jobs.rehearsal.properties import header
+from camera_hw.jobs.rehearsal.rough import QUICK_ATOMS
 from camera_hw.program.hamiltonian import Hamiltonian
 from camera_hw.program.tiling import MAX_RESIDUAL
 
