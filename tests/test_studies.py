@@ -119,6 +119,12 @@ def test_only_distinct_shots_of_one_kind_are_pooled(runs, changes, reason):
     assert reason in whole.reason and bool(whole.witness_rate) == (changes.get("source") == "mps")
 
 
+def test_a_missing_file_in_a_list_is_named(runs, tmp_path):
+    runs[0].save(tmp_path / "a.json")
+    with pytest.raises(cam.InputError, match=r"b\.json"):
+        cam.decode([str(tmp_path / name) for name in ("a.json", "b.json")])
+
+
 def test_the_table_says_what_the_notes_do():
     shots = cam.run(cam.build_program(or_layout(), advised=True), shots=5)
     (row,) = cam.decode(shots).table()

@@ -11,7 +11,7 @@ from camera_hw.decoding.slips import slips
 from camera_hw.decoding.study import study_of
 from camera_hw.errors import InputError
 from camera_hw.options import FileToResult, ReadingShots
-from camera_hw.program.several import check_count, names_of
+from camera_hw.program.several import MAX_PROGRAMS, check_count, names_of
 from camera_hw.shots.model import Shots
 from camera_hw.shots.readers.read import read_shots
 from camera_hw.support.files import read_json
@@ -30,10 +30,12 @@ def sources_of(shots: Any) -> list[Any]:
 
     def whole(item: Any) -> bool:
         if isinstance(item, str):
-            return item.startswith(("arn:", "s3://")) or (bool(item.strip("01")) and os.path.exists(item))
+            return item.startswith(("arn:", "s3://")) or (bool(item.strip("01gre")) and os.path.exists(item))
         return isinstance(item, Shots | os.PathLike)
 
-    return list(shots) if isinstance(shots, list | tuple) and shots and all(map(whole, shots)) else [shots]
+    # One such item is enough, so that a mistyped name among them is reported as a missing file.
+    listed = isinstance(shots, list | tuple) and all(isinstance(k, str | Shots | os.PathLike) for k in shots)
+    return list(shots) if listed and any(map(whole, shots[:MAX_PROGRAMS])) else [shots]
 
 
 def decode_each(
