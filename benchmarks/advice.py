@@ -4,7 +4,8 @@ python -m benchmarks.advice [INPUTS-SEED ...]
 
 The clock is stopped, so that a busy machine tries what an idle one does, and processor time is reported.
 Every option then gets a short fresh run. The choice and its two strongest rivals, by all that was seen so
-far, get a long one, and only those long runs are compared. Each has a seed of its own.
+far, get a long one, and only those long runs are compared. Each has a seed of its own, and another chain than
+`advise` lays. They are at twice its bond dimension if that moves the choice's short run by more than 0.1.
 """
 
 import sys
@@ -22,6 +23,7 @@ from camera_hw.decoding.samples import Samples
 
 UNSEEN = [Case(6 + k % 3, 301 + k) for k in range(10)]
 SHORT, LONG_SECONDS, LONG = 4, 30, (16, 192)  # realisations; for each long run; its fewest and most
+UNCONVERGED = 0.1
 
 
 class Row(NamedTuple):
@@ -67,6 +69,8 @@ def judged(case: Case) -> Row:
         seen[k] = np.average([option.witness_rate.value, short.mean()], weights=[option.realisations, SHORT])
         if not k:
             coarse, fine = short.mean(), shares(option.program, 2 * bond, SHORT, 1000).mean()
+    if abs(fine - coarse) > UNCONVERGED:
+        bond, pace = 2 * bond, 4 * pace
     by_cost, by_rate = (1 + np.argsort(-score[1:]) for score in (seen * paid, seen))
     finalists = list(dict.fromkeys([0, *by_cost[:1], *by_rate[:1], *by_cost[1:2]]))[:3]
     rates, errors = np.zeros((2, len(finalists)))

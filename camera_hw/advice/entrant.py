@@ -16,6 +16,7 @@ from camera_hw.backends.mps.settings import make_setting
 from camera_hw.backends.mps.trajectories import Trajectories as Chain
 from camera_hw.backends.noise import after_idling, draw_images
 from camera_hw.backends.realisations import Draw, make_draws
+from camera_hw.decoding.propagation import propagation_of
 from camera_hw.decoding.result import Rate
 from camera_hw.decoding.samples import Samples
 from camera_hw.decoding.statistics import luck, rate, sharing
@@ -140,6 +141,7 @@ class Entrant:
             optimal_rate=optimal,
             random_rate=self._guessing,
             beats_guessing=self.beats_guessing,
+            propagation=propagation_of(self._query),
             cents_per_witness=cents(witness),
             cents_per_optimal=cents(optimal),
             realisations=self.realisations,

@@ -2,7 +2,8 @@
 
 from itertools import pairwise
 
-from camera_hw.decoding.result import Rate
+from camera_hw.decoding.propagation import no_search
+from camera_hw.decoding.result import Propagation, Rate
 from camera_hw.errors import printable
 from camera_hw.program.model import Program
 from camera_hw.support.saved import Value
@@ -24,6 +25,7 @@ class Option(Value):
     optimal_rate: Rate
     random_rate: Rate
     beats_guessing: bool
+    propagation: Propagation
     cents_per_witness: float | None
     cents_per_optimal: float | None
     realisations: int
@@ -92,11 +94,13 @@ class Advice(Value):
                     f"{option.optimal_rate.value:.1%}",
                     "none" if cost is None else cents(cost),
                     str(option.realisations),
-                    _own(option.flags) or "(the defaults)",
+                    (_own(option.flags) or "(the defaults)") + " †" * bool(no_search(option.propagation)),
                 )
             )
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join(["", *map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
+        if any(no_search(option.propagation) for option in self.options):
+            lines.append("  † No test of a search: one gadget holds the query, or propagation answers it.")
         lines += [
             f"  Not emulated{': ' * bool(each.flags)}{_own(each.flags)}. {each.reason}"
             for each in self.skipped

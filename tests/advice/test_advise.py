@@ -72,6 +72,7 @@ def test_an_executor_that_pickles_gives_the_same_advice():
     with Remote(3) as remote:
         advice = cam.advise(LAYOUT, executor=remote, **QUICK)
     assert advice == cam.advise(LAYOUT, **QUICK)
+    assert advice.options[0].propagation.trivial and "† No test of a search" in advice.table
     assert remote.sent == sum(option.realisations for option in advice.options)
 
 
