@@ -106,3 +106,13 @@ def test_their_layouts_optima_are_the_solutions(seed, inputs):
     layout = cam.compile_circuit(circuit, pins={"y": 1}, effort=0.01)
     assert any(gadget.name.startswith("condition") for gadget in layout.gadgets)
     assert check(cam.pin(layout), solutions(circuit, {"y": 1})) == "open"
+
+
+def test_no_cell_with_four_wires_is_joined_to_itself():
+    """The planner could not wire one. Here a pinned XOR ties an input to a gate that reads it."""
+    text = "y = ~((f | e) ^ g) & ~((c ^ d) & e) & ((~a | c) ^ b) & ~((f | g) ^ a) & ((~a & h) ^ c)"
+    network = propagate(cam.read_circuit(text), {"y": 1}, True).network
+    for seed in range(40):
+        netlist = map_cells(network, cam.load_gadgets(), 5, random.Random(seed), 4)
+        for cell, wired in zip(netlist.cells, netlist.wired(), strict=True):
+            assert sum(wired) < 4 or len(set(cell.nets)) == len(cell.nets)

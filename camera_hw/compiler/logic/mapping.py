@@ -45,6 +45,9 @@ def map_cells(
     cells += [Cell(COPY, (net,)) for net in [*spare, *sorted({out >> 1 for out in outputs} - {0, *carried})]]
     netlist = Netlist(tuple(cells), inputs, outputs)
     for cell, wired in zip(cells, netlist.wired(), strict=True):
+        # A wire condition may join two slots of one cell. With four wires, no plan keeps their order then.
+        if len(set(cell.nets)) < len(cell.nets) and sum(wired) >= MAX_WIRED_SLOTS:
+            return map_cells(network, library, 0, random.Random(0), most_inputs - 1)
         if gadget_atoms(library, cell.logic, wired) is None:
             raise missing_gadget(library, cell.logic)
     return netlist

@@ -29,6 +29,7 @@ from camera_hw.compiler.plan.tiles import (
     connect,
     undo,
 )
+from camera_hw.errors import RunError
 from camera_hw.gadgets.library import GadgetLibrary, choices
 from camera_hw.gadgets.matching import COPY
 
@@ -37,6 +38,7 @@ _COOLING_STEPS = 24
 _BATCH = 200  # moves between two looks at Ctrl-C
 _MOST_SEARCH = 3 * 10**8  # moves times tiles, since one move can search the whole floor
 _LANE = 6  # a compacted plan gets a free row and column in every so many
+_MOST_FAILURES = 8  # from the fifth on, each doubles the floor both ways
 _FEW_CELLS = 10  # up to here, single moves compact a plan by themselves
 
 
@@ -106,6 +108,8 @@ def _wired(floor: Floor, terminal: int) -> Floor:
     while terminal not in floor.tiles[floor.home[terminal // SLOTS], SERVES:CELL]:
         floor.tally[JOURNAL], cost = 0, floor.tally[COST]
         if not connect(floor, terminal, 1 << 30):
+            if failures == _MOST_FAILURES:
+                raise RunError("A gadget cannot be wired. This is a bug in camera_hw: try another --seed.")
             undo(floor, cost)
             grid = _grid(floor)
             ends = (
