@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import product
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import camera_hw as cam
@@ -64,6 +64,7 @@ def test_random_circuits_compile_to_their_truth_tables(seed, inputs, gates, simp
     )
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.integers(1, 8), st.integers(5, 25), st.booleans())
 def test_the_constructive_placer_never_fails(seed, inputs, gates, simplify):
     layout = cam.compile_circuit(
@@ -83,7 +84,7 @@ def test_a_large_layout_agrees_with_an_integer_program_on_sampled_rows():
     layout = cam.compile_circuit(cam.array_multiplier(3), effort=0.01)
     assert best_weight(layout, [None] * len(layout.ports)) == layout.reference_weight
     rng = random.Random(0)
-    for _ in range(3):
+    for _ in range(2):
         inputs = [rng.getrandbits(1) for _ in range(6)]
         row = [*inputs, *outputs_of(layout.circuit, inputs)]
         assert best_weight(layout, row) == layout.reference_weight

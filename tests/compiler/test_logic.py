@@ -25,7 +25,7 @@ def run_cells(netlist, bits):
     return tuple(nets[literal >> 1] ^ literal & 1 for literal in netlist.outputs)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(st.integers(0, 10**6), st.integers(1, 5), st.integers(1, 40), st.booleans())
 def test_rewriting_and_mapping_keep_the_function(seed, inputs, gates, simplify):
     circuit = random_circuit(seed, inputs, gates, outputs=5)

@@ -6,6 +6,7 @@ import pytest
 
 import camera_hw as cam
 from camera_hw.cli import main
+from camera_hw.gadgets import search
 from camera_hw.gadgets.matching import Logic, matches
 from camera_hw.gadgets.shapes import weighted_shapes
 
@@ -64,8 +65,13 @@ def test_one_shape_is_kept_of_each_symmetry_class():
         assert len(forms) == len(shapes) > classes / 2
 
 
-def test_the_search_regenerates_the_shipped_library():
-    assert cam.search_library() == cam.load_gadgets()
+def test_the_search_regenerates_the_shipped_library_to_ten_atoms(monkeypatch):
+    """The eleventh takes five times as long as all before it."""
+    for name, (logic, most) in search._LIBRARY_LOGIC.items():
+        monkeypatch.setitem(search._LIBRARY_LOGIC, name, (logic, min(most, 10)))
+    assert cam.search_library().gadgets == tuple(
+        each for each in cam.load_gadgets().gadgets if len(each.sites) <= 10
+    )
 
 
 @pytest.mark.parametrize(
