@@ -21,7 +21,7 @@ import camera_hw as cam
 from benchmarks.queries import Case, emulated
 from camera_hw.decoding.samples import Samples
 
-UNSEEN = [Case(6 + k % 3, 301 + k) for k in range(10)]
+UNSEEN = [Case(6 + k % 3, 311 + k) for k in range(10)]
 SHORT, LONG_SECONDS, LONG = 4, 30, (16, 192)  # realisations; for each long run; its fewest and most
 UNCONVERGED = 0.1
 
