@@ -41,7 +41,8 @@ def run(path: Path) -> None:
                 data["text/html"] = re.sub(
                     r'(?<=png;base64,)[^"]+', lambda png: smaller(png[0]), data["text/html"]
                 )
-    write_atomic(path, nbformat.writes(notebook) + "\n")
+    # A warning starts with the name of a temporary file, which tells a reader nothing.
+    write_atomic(path, re.sub(r'[^"\n]*ipykernel_\d+/\d+\.py:\d+: ', "", nbformat.writes(notebook)) + "\n")
     print(f"{path.name}: {path.stat().st_size // 1000} KB", flush=True)
 
 
