@@ -142,7 +142,10 @@ def by_size() -> None:
 
 
 def converged() -> None:
-    """The same few realisations at twice the bond dimension, for every third query."""
+    """At twice the bond dimension: the smaller queries in full, and two realisations of every third query."""
+    small = [case for case, size in zip(UNSEEN, sites(UNSEEN, "global"), strict=True) if size <= 40]
+    usual, doubled = (each(under_noise, small, "global", k * NOISY_BOND).mean(axis=0) for k in (1, 2))
+    print(f"{len(small)} of up to 40 sites: {usual.round(3)}; at twice the dimension {doubled.round(3)}")
     for mode in ("released", "global"):
         usual, doubled = (
             each(under_noise, UNSEEN[::3], mode, k * NOISY_BOND, 2).mean(axis=0) for k in (1, 2)
